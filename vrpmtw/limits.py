@@ -1,0 +1,9 @@
+"""The largest input that is accepted. Readers test these before they allocate."""
+
+MAX_VISITS = 20_000
+MAX_VEHICLES = 20_000
+MAX_LOCATIONS = 25_000
+MAX_WINDOWS = 1_000
+MAX_UNITS = 100
+# Whole numbers stay exact in a double when thousands of this size are added up.
+MAX_NUMBER = 1e13
