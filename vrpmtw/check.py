@@ -277,8 +277,8 @@ def _check_earliest_schedule(vehicle: Vehicle, calls: list[_Call], way_home: flo
     elapsed += way_home
     if anchor > vehicle.shift[1] - elapsed + TOLERANCE:
         raise Infeasible(
-            f"after {describe(calls[-1].visit)} the route ends at {_figure(anchor + elapsed)} at the earliest, "
-            f"and the vehicle's shift (its time window) closes at {_figure(vehicle.shift[1])}."
+            f"after {describe(calls[-1].visit)} the route ends at {_figure(anchor + elapsed)} at the "
+            f"earliest, and the vehicle's shift (its time window) closes at {_figure(vehicle.shift[1])}."
         )
 
 
@@ -335,7 +335,7 @@ def _check_times(vehicle: Vehicle, calls: list[_Call], way_home: float, stated: 
             raise Infeasible(f"the stated start of {describe(call.visit)} is before the arrival.")
         if not any(first - TOLERANCE <= start <= last + TOLERANCE for first, last in call.starts):
             raise Infeasible(
-                f"the stated start of {describe(call.visit)} at {_figure(start)} fits none of its time windows."
+                f"the stated start of {describe(call.visit)} at {_figure(start)} fits no time window."
             )
         ready = start + call.work
     end = ready + way_home if stated.end is None else stated.end

@@ -9,7 +9,7 @@ from pathlib import PurePath
 from vrpmtw import values
 from vrpmtw.errors import InputError
 from vrpmtw.formats.points import point
-from vrpmtw.formats.text import at, numbered_lines, numbers
+from vrpmtw.formats.text import at, numbered_lines, numbers, warn
 from vrpmtw.limits import MAX_VISITS
 from vrpmtw.problem import Problem, Vehicle, Visit
 
@@ -44,6 +44,12 @@ def parse(text: str, source: str) -> Problem:
             if len(visits) == count:
                 raise InputError(f"the file goes on, and line {lines[0][0]} announced {count:,} visits.")
             row = numbers(line)
+            if _has_stray_one(row):
+                row = row[:10]
+                warn(
+                    f"{source}, line {number}: the line announces 1 window, read as [{row[8]:g}, {row[9]:g}]; "
+                    "the numbers after it are not used."
+                )
             visit = _visit(row, len(points))
             if seen.setdefault(visit.id, number) != number:
                 raise InputError(f"the id {visit.id} is on line {seen[visit.id]} too.")
@@ -87,6 +93,15 @@ def _depot(row: list[float]) -> tuple[tuple[float, float], values.Window]:
     if row[3] or row[4]:
         raise InputError("the depot's service time and demand must be 0.")
     return point(row[1], row[2]), values.window(row[7:], "the depot's window")
+
+
+def _has_stray_one(row: list[float]) -> bool:
+    """The last line of the published rm201 to rm208 has a 1 too many before its number of windows.
+
+    Such a line is read as it stands, one window and no more, so that plans stay valid for any reader
+    that goes by the announced number.
+    """
+    return len(row) > 10 and row[7] == 1 and len(row) == 9 + 2 * row[8]
 
 
 def _visit(row: list[float], location: int) -> Visit:

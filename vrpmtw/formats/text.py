@@ -68,7 +68,7 @@ def _refuse_size(size: int, source: str) -> None:
 def decode(data: bytes, source: str) -> str:
     """The text of a file, without a byte-order mark. Line ends stay as they are.
 
-    A file that is neither marked, UTF-16 nor UTF-8 is read in the likeliest Windows code page, with a warning.
+    A file that is not Unicode is read in the likeliest Windows code page, with a warning.
     """
     encoding = _unicode_encoding(data)
     try:
