@@ -14,6 +14,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from vrpmtw.errors import InputError
+from vrpmtw.limits import MAX_NUMBER
 from vrpmtw.problem import ALWAYS, DEFAULT_ROAD_SPEED, OBJECTIVES, Problem, Vehicle, Visit, describe
 from vrpmtw.values import Window, shown
 
@@ -34,11 +35,12 @@ class Checked:
 
 
 class Times(NamedTuple):
-    """The times that a plan states for one route, with an arrival and a start for each visit."""
+    """The times that a plan states for one route, with an arrival, a start and a window for each visit."""
 
-    departure: float
+    departure: float | None
     arrivals: Sequence[float]
     starts: Sequence[float]
+    windows: Sequence[Window | None]
     end: float | None
 
 
@@ -310,22 +312,34 @@ def _least_waiting(vehicle: Vehicle, calls: list[_Call], way_home: float) -> flo
     return min(anchor - departure for anchor, departure in departures.items())
 
 
+def _may_book(visit: Visit, window: Window, start: float) -> bool:
+    """The window holds the start, and is one of the visit's own or a part of one."""
+    opens, closes = window[0], min(window[1], MAX_NUMBER)
+    offered = any(first <= opens and closes <= last for first, last in visit.windows or [ALWAYS])
+    return offered and opens - TOLERANCE <= start <= window[1] + TOLERANCE
+
+
 def _check_times(vehicle: Vehicle, calls: list[_Call], way_home: float, stated: Times) -> None:
+    departure = stated.departure
+    if departure is None:
+        departure = max(stated.arrivals[0] - calls[0].leg.time, vehicle.shift[0])
     # VROOM writes whole seconds, and keeps two decimals of 1 / speed_factor.
-    moments = (stated.departure, *stated.arrivals, *stated.starts)
+    moments = (departure, *stated.arrivals, *stated.starts)
     coarse = vehicle.speed_factor != 1 and all(moment % 1 == 0 for moment in moments)
 
     def too_soon(arrival: float, ready: float, way: float) -> bool:
         allowance = 1 + 0.005 * way * vehicle.speed_factor if coarse else 0
         return arrival < ready + way - allowance - TOLERANCE
 
-    if stated.departure < vehicle.shift[0] - TOLERANCE:
+    if departure < vehicle.shift[0] - TOLERANCE:
         raise Infeasible(
-            f"the stated departure at {_figure(stated.departure)} is before the vehicle's shift opens at "
+            f"the stated departure at {_figure(departure)} is before the vehicle's shift opens at "
             f"{_figure(vehicle.shift[0])}."
         )
-    ready = stated.departure
-    for call, arrival, start in zip(calls, stated.arrivals, stated.starts, strict=True):
+    ready = departure
+    for call, arrival, start, window in zip(
+        calls, stated.arrivals, stated.starts, stated.windows, strict=True
+    ):
         if too_soon(arrival, ready, call.leg.time):
             raise Infeasible(
                 f"the stated arrival at {describe(call.visit)} is {_figure(arrival)}, and the vehicle cannot "
@@ -337,6 +351,11 @@ def _check_times(vehicle: Vehicle, calls: list[_Call], way_home: float, stated: 
             raise Infeasible(
                 f"the stated start of {describe(call.visit)} at {_figure(start)} fits no time window."
             )
+        if window and not _may_book(call.visit, window, start):
+            raise Infeasible(
+                f"the time window stated for {describe(call.visit)}, from {_figure(window[0])} to "
+                f"{_figure(window[1])}, is not one of its own that holds its start at {_figure(start)}."
+            )
         ready = start + call.work
     end = ready + way_home if stated.end is None else stated.end
     ending = f"after {describe(calls[-1].visit)} the stated times end the route at {_figure(end)}"
@@ -344,8 +363,8 @@ def _check_times(vehicle: Vehicle, calls: list[_Call], way_home: float, stated: 
         raise Infeasible(f"{ending}, and the vehicle cannot be there before {_figure(ready + way_home)}.")
     if end > vehicle.shift[1] + TOLERANCE:
         raise Infeasible(f"{ending}, and the vehicle's shift closes at {_figure(vehicle.shift[1])}.")
-    if end - stated.departure > vehicle.max_duration + TOLERANCE:
+    if end - departure > vehicle.max_duration + TOLERANCE:
         raise Infeasible(
-            f"{ending}, {_figure(end - stated.departure)} after the departure and above the max_duration of "
+            f"{ending}, {_figure(end - departure)} after the departure and above the max_duration of "
             f"{_figure(vehicle.max_duration)}."
         )

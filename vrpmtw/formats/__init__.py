@@ -1,12 +1,6 @@
-"""Problems and plans in files. What is read is recognised by its content."""
+"""Problems and plans in files. What is read is recognised by its content, what is written by its suffix."""
 
-from __future__ import annotations
+from vrpmtw.formats.plans import read_plan, write
+from vrpmtw.formats.problems import read
 
-from vrpmtw.formats import belhaiza
-from vrpmtw.formats.text import AnyPath, decode, read_bytes, source_name
-from vrpmtw.problem import Problem
-
-
-def read(path: AnyPath) -> Problem:
-    source = source_name(path)
-    return belhaiza.parse(decode(read_bytes(path), source), source)
+__all__ = ["read", "read_plan", "write"]

@@ -14,7 +14,8 @@ from vrpmtw.formats.text import AnyPath
 
 def write_atomic(path: AnyPath, content: str | bytes) -> None:
     """Replace the file in one step, keeping its permissions and any link to it. Text is written as UTF-8."""
-    data = encode(content)
+    # JSON input can hold half a surrogate pair, which UTF-8 cannot.
+    data = content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content
     with _target(path) as target:
         if _is_stream(path):
             Path(path).write_bytes(data)
@@ -35,11 +36,6 @@ def require_writable(path: AnyPath) -> None:
         if not _is_stream(path):
             with _draft(target):
                 pass
-
-
-def encode(content: str | bytes) -> bytes:
-    # JSON input can hold half a surrogate pair, which UTF-8 cannot.
-    return content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content
 
 
 def _is_stream(path: AnyPath) -> bool:

@@ -17,9 +17,10 @@ _VISIT_LINE = "id x y service demand 1 1 k, then k windows"
 
 
 def recognises(head: str) -> bool:
-    """The first line is a few numbers and nothing else."""
-    lines = numbered_lines(head)
-    return bool(lines and re.fullmatch(r"\d[\d.]*(\s+[-+]?[\d.]+|\s+nan|\s+inf)*", lines[0][1], re.I))
+    """The first two lines begin with two numbers each. A table may have one such line, as its title."""
+    lines = numbered_lines(head)[:2]
+    starts = [bool(re.match(r"([-+]?[\d.]+|nan)\s+([-+]?\d|nan|inf)", line, re.I)) for _, line in lines]
+    return bool(starts) and starts[0] and (starts[-1] or not re.search("[a-z]{2}", lines[-1][1], re.I))
 
 
 def parse(text: str, source: str) -> Problem:
@@ -47,8 +48,8 @@ def parse(text: str, source: str) -> Problem:
             if _has_stray_one(row):
                 row = row[:10]
                 warn(
-                    f"{source}, line {number}: the line announces 1 window, read as [{row[8]:g}, {row[9]:g}]; "
-                    "the numbers after it are not used."
+                    f"{source}, line {number}: the line announces 1 window, read as "
+                    f"[{row[8]:g}, {row[9]:g}]; the numbers after it are not used."
                 )
             visit = _visit(row, len(points))
             if seen.setdefault(visit.id, number) != number:

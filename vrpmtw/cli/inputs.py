@@ -1,0 +1,73 @@
+"""The options that say how to read a problem, for every command that reads one."""
+
+from __future__ import annotations
+
+import argparse
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from vrpmtw.errors import InputError
+
+if TYPE_CHECKING:
+    from vrpmtw.problem import Problem
+
+EXAMPLE = Path(__file__).parent.parent / "example.txt"
+
+
+def add_objective_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--objective",
+        choices=("distance", "duration"),
+        default="distance",
+        help="distance (the default) pays for vehicles and travel, duration for service and waiting too",
+    )
+
+
+def add_problem_options(parser: argparse.ArgumentParser) -> None:
+    """The command adds the argument `file` itself."""
+    add = parser.add_argument_group("reading the problem").add_argument
+    add(
+        "--round",
+        choices=("none", "nearest", "dimacs"),
+        help="distances between coordinates: exact (the default), whole, or cut to one decimal",
+    )
+    add("--fixed-cost", type=float, metavar="X", help="the cost of using a vehicle, in place of the file's")
+    add(
+        "--speed",
+        type=float,
+        metavar="X",
+        help="km/h along straight lines for longitude and latitude (default: 30); for x and y, default: 1",
+    )
+    add("--finish-in-window", action="store_true", help="service must end inside the window, not only start")
+    add("--osrm", metavar="URL", help="take road times and distances from this OSRM server")
+
+
+def load_problem(args: argparse.Namespace) -> Problem:
+    """The problem in `args.file`, or the example if that is None."""
+    from vrpmtw.formats import read
+
+    _refuse_overwriting(args)
+    return read(
+        EXAMPLE if args.file is None else args.file,
+        rounding=args.round,
+        fixed_cost=args.fixed_cost,
+        speed=args.speed,
+        finish_in_window=args.finish_in_window,
+        osrm=args.osrm,
+    )
+
+
+def _refuse_overwriting(args: argparse.Namespace) -> None:
+    """A plan may replace an earlier plan, but not what it was made from."""
+    options = vars(args)
+    inputs = [path for key in ("file", "fleet", "params") if (path := options.get(key)) and path != "-"]
+    for output in options.get("output") or ():
+        for path in inputs:
+            if os.path.isfile(path) and os.path.isfile(output) and os.path.samefile(path, output):
+                raise InputError(f"{output}: the output would replace the input. Choose another name.")
+
+
+def refuse_second_stdin(*paths: str | None) -> None:
+    if paths.count("-") > 1:
+        raise InputError("standard input (-) can supply only one file.")
