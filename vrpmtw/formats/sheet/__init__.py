@@ -1,0 +1,34 @@
+"""Spreadsheets, as CSV or XLSX: stops and a fleet in, and plan.csv out and back in."""
+
+from __future__ import annotations
+
+import re
+
+from vrpmtw.formats.sheet.grid import DELIMITERS, OLD_WORKBOOK, WORKBOOK
+from vrpmtw.formats.sheet.plan_reader import parse_routes, promised_windows
+from vrpmtw.formats.sheet.plan_writer import dumps
+from vrpmtw.formats.sheet.problem import parse
+from vrpmtw.formats.sheet.table import HEADER_WITHIN
+from vrpmtw.formats.text import peek
+
+__all__ = ["dumps", "looks_like_sheet", "parse", "parse_routes", "promised_windows"]
+
+_HEADER_WORD = r"(?:name|lat|latitude|lon|lng|longitude|x|y|type|windows?|vehicle|visit|address|customer)"
+
+
+def looks_like_sheet(data: bytes) -> bool:
+    """Whether this is a workbook, or text with a header of stops or of a plan near its top."""
+    if data.startswith((WORKBOOK, OLD_WORKBOOK)):
+        return True
+    text = peek(data)
+    if re.match(r'\s*(\{|\[\s*[\[{"\d\]])', text):
+        return False
+    lines = [line for line in text.splitlines() if line.strip(DELIMITERS + " ")][:HEADER_WITHIN]
+    cell = re.compile(rf"\W*{_HEADER_WORD}\s*(\(.*\))?[\s\"']*", re.IGNORECASE)
+    for line in lines:
+        cells = [part for part in re.split(f"[{DELIMITERS}]", line) if part.strip()]
+        known = sum(bool(cell.fullmatch(part[:100])) for part in cells)
+        if known > 1 or (known and len(cells) > 2 and ":" not in line):
+            return True
+    # A table with a header in other words still deserves the message that says which columns it needs.
+    return any(sum(line.count(mark) > 1 for line in lines) > max(1, len(lines) / 2) for mark in ",;")

@@ -1,0 +1,19 @@
+"""Text in a CSV cell that no spreadsheet program runs as a formula, and the way back."""
+
+from __future__ import annotations
+
+import re
+
+# A program set to another delimiter starts a cell at each semicolon, tab or line end.
+_CELL_START = r"(?:\A|(?<=[;\t\r\n]))"
+_FORMULA = r"(?:['\"]|[^\S\t\r\n])*[-+=@\uff0d\uff0b\uff1d\uff20]"
+_NEGATIVE_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?")
+
+
+def escape(text: str) -> str:
+    """An apostrophe before what would be a formula. Text that has one there already gets another."""
+    return text if _NEGATIVE_NUMBER.fullmatch(text) else re.sub(f"{_CELL_START}(?={_FORMULA})", "'", text)
+
+
+def unescape(cell: str) -> str:
+    return re.sub(f"{_CELL_START}'(?={_FORMULA})", "", cell)

@@ -1,0 +1,80 @@
+"""What the booking list and the page both say of a stop, a vehicle and a cost."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from vrpmtw.plan import Route, Stop
+from vrpmtw.problem import ALWAYS, Problem, Vehicle
+from vrpmtw.report import text
+
+
+class StopTimes(NamedTuple):
+    """`waiting` is in minutes where there is a clock. `latest` is empty where there is no limit."""
+
+    arrival: str
+    waiting: str
+    start: str
+    end: str
+    latest: str
+
+
+def stop_times(problem: Problem, stop: Stop) -> StopTimes:
+    """Rounded so that the start stays in its window, and the latest start promises no more than there is."""
+    opens, closes = stop.window or ALWAYS
+    allowed = opens, min(closes, max(round(stop.latest_start, 6), stop.start, opens))
+    start = text.moment(problem, stop.start, allowed)
+    waiting = text.number(stop.waiting / 60, 0) if problem.clock else text.number(stop.waiting)
+    return StopTimes(
+        arrival=start if waiting == "0" else text.moment(problem, stop.arrival),
+        waiting=waiting,
+        start=start,
+        end=text.moment(problem, stop.end) if stop.end > stop.start else start,
+        latest=text.moment(problem, allowed[1], allowed) if math.isfinite(stop.latest_start) else "",
+    )
+
+
+def route_times(problem: Problem, route: Route) -> tuple[str, str]:
+    """The departure and the end, inside the shift."""
+    shift = route.vehicle.shift
+    return text.moment(problem, route.departure, shift), text.moment(problem, route.end, shift)
+
+
+def vehicle_labels(problem: Problem) -> dict[int, str]:
+    """A label of its own for each vehicle: the name, else the id, or both where names repeat."""
+
+    def key(label: str) -> str:
+        return " ".join(label.casefold().split())
+
+    labels = {vehicle.id: vehicle.name.strip() or str(vehicle.id) for vehicle in problem.vehicles}
+    if max(Counter(map(key, labels.values())).values()) == 1:
+        return labels
+    return {vehicle.id: f"{vehicle.name.strip()} #{vehicle.id}".lstrip() for vehicle in problem.vehicles}
+
+
+def vehicle_titles(problem: Problem) -> dict[int, str]:
+    """The labels, with `Vehicle 3` for a bare number."""
+    labels = vehicle_labels(problem)
+    return {
+        key: f"Vehicle {label}" if label.lstrip("#").isdecimal() else label for key, label in labels.items()
+    }
+
+
+def amounts(units: Sequence[float]) -> str:
+    return " / ".join(text.number(unit, 6) for unit in units)
+
+
+def cost_is_time(problem: Problem) -> bool:
+    """Whether no price is set, so that cost is seconds of driving or of working."""
+    plain = Vehicle()
+    prices = ("fixed_cost", "per_hour", "per_km", "per_task_hour")
+    return (
+        problem.clock
+        and all(matrices.costs is None for matrices in problem.matrices.values())
+        and all(
+            getattr(vehicle, key) == getattr(plain, key) for vehicle in problem.vehicles for key in prices
+        )
+    )
