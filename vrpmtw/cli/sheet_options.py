@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 from typing import Any
 
-_KEYWORDS = ("vehicles", "capacity", "shift", "fleet", "speed")
+_KEYWORDS = ("vehicles", "capacity", "shift", "fleet")
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -20,7 +20,6 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--fleet", metavar="FILE", help="a spreadsheet of vehicles, in place of the three above"
     )
-    group.add_argument("--speed", type=float, metavar="KMH", help="along straight lines (default: 30)")
 
 
 def read_options(args: argparse.Namespace) -> dict[str, Any]:

@@ -5,13 +5,13 @@ from __future__ import annotations
 import re
 
 from vrpmtw.formats.sheet.grid import DELIMITERS, OLD_WORKBOOK, WORKBOOK
-from vrpmtw.formats.sheet.plan_reader import parse_routes, promised_windows
+from vrpmtw.formats.sheet.plan_reader import parse_routes, parse_stated, promised_windows
 from vrpmtw.formats.sheet.plan_writer import dumps
 from vrpmtw.formats.sheet.problem import parse
 from vrpmtw.formats.sheet.table import HEADER_WITHIN
 from vrpmtw.formats.text import peek
 
-__all__ = ["dumps", "looks_like_sheet", "parse", "parse_routes", "promised_windows"]
+__all__ = ["dumps", "looks_like_sheet", "parse", "parse_routes", "parse_stated", "promised_windows"]
 
 _HEADER_WORD = r"(?:name|lat|latitude|lon|lng|longitude|x|y|type|windows?|vehicle|visit|address|customer)"
 

@@ -14,6 +14,7 @@ from vrpmtw.formats.sheet import plan_writer, quantities, windows
 from vrpmtw.formats.sheet.grid import trimmed
 from vrpmtw.formats.sheet.inert import unescape
 from vrpmtw.formats.sheet.table import Column, Row, Table, quoted, read_table, spelled
+from vrpmtw.formats.stated import Mismatch, StatedPlan
 from vrpmtw.formats.text import warn
 from vrpmtw.problem import Problem, Visit
 from vrpmtw.report import booking
@@ -58,13 +59,22 @@ def parse_routes(
         else:
             known = ", ".join(map(quoted, list(labels.values())[:5])) + (", ..." if len(labels) > 5 else "")
             table.fault(match.row, f"the fleet has no vehicle {quoted(label)}; it has {known}.")
-    table.raise_faults()
+    table.raise_faults(InputError if table.dropped_rows else Mismatch)
     routes: dict[int, list[_Match]] = {}
     for vehicle, match in placed:
         routes.setdefault(vehicle, []).append(match)
     _warn_of_strays(table, placed, labels)
     _warn_of_renumbering(table, routes, labels)
     return {vehicle: [match.visit.id for match in route] for vehicle, route in routes.items()}
+
+
+def parse_stated(data: bytes, source: str, problem: Problem) -> StatedPlan:
+    """The routes and the stops left out, for `check`. Times are rounded, and stale once a row is moved."""
+    routes = parse_routes(data, source, problem)
+    table = read_table(data, source, score, _NEEDS)
+    listed = {match.visit.id for match in _matches(table, problem, lambda _: "any row", skip_missing=False)}
+    table.raise_faults(Mismatch)
+    return StatedPlan(routes, sorted(listed.difference(*routes.values())))
 
 
 def promised_windows(data: bytes, source: str, problem: Problem) -> dict[int, Window]:
@@ -211,8 +221,8 @@ def _warn_of_strays(table: Table, placed: list[tuple[int, _Match]], labels: dict
         own = sorted((run for other, run in runs if other == vehicle), key=len) if len(runs) > 1 else []
         if len(own) > 1:
             warn(
-                f"{table.source}, {own[0][0][1].row.place}: the rows of vehicle {quoted(labels[vehicle])} are "
-                "not together. The vehicle column decides who drives, and the order of the rows when."
+                f"{table.source}, {own[0][0][1].row.place}: the rows of vehicle {quoted(labels[vehicle])} "
+                "are not together. The vehicle column decides who drives, and the order of the rows when."
             )
             return
 

@@ -161,7 +161,7 @@ class Table:
                     )
             self.rows = [row for row in self.rows if len(row.cells) <= len(self.columns)]
 
-    def raise_faults(self) -> None:
+    def raise_faults(self, kind: type[InputError] = InputError) -> None:
         lines = []
         for cause, rows in self._faults.items():
             if len(rows) <= LISTED_ROWS:
@@ -170,12 +170,12 @@ class Table:
                 lines.append((rows[0].number, f"{rows[0].noun}s {_ranges(rows)}: {cause}"))
         listed = [line for _, line in sorted(lines, key=lambda line: line[0])]
         if len(listed) == 1:
-            raise InputError(f"{self.source}, {listed[0]}")
+            raise kind(f"{self.source}, {listed[0]}")
         if len(listed) > LISTED_FAULTS:
             listed[LISTED_FAULTS:] = [f"and {len(listed) - LISTED_FAULTS:,} more."]
         if listed:
             count = sum(map(len, self._faults.values()))
-            raise InputError("\n  ".join([f"{self.source} has {count:,} faults:", *listed]))
+            raise kind("\n  ".join([f"{self.source} has {count:,} faults:", *listed]))
 
 
 def _ranges(rows: Sequence[Row]) -> str:

@@ -1,0 +1,195 @@
+"""The page's sections, from the top down."""
+
+from __future__ import annotations
+
+import base64
+import hashlib
+import re
+from importlib import resources
+
+from vrpmtw import __version__
+from vrpmtw.plan import Plan
+from vrpmtw.report import booking, text
+from vrpmtw.report.html import cost_chart, route_map, route_sheet, timeline, words
+from vrpmtw.report.html.markup import Content, Markup, table, tag
+from vrpmtw.travel import estimate_note
+
+UNFOLDED = 150  # With more stops than this, routes start folded.
+_REASONS = {
+    "capacity": "Too large",
+    "skills": "Skills",
+    "time_windows": "Time windows",
+    "limits": "Route limits",
+    "no_room": "Fleet is full",
+}
+
+
+def dumps(plan: Plan) -> str:
+    style, script = (_asset(name) for name in ("page.css", "page.js"))
+    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    title = f"Plan for {plan.problem.name}" if plan.problem.name else "Plan"
+    head = tag(
+        "head",
+        tag("meta", charset="utf-8"),
+        tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
+        tag(
+            "meta",
+            http_equiv="Content-Security-Policy",
+            content=f"default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-{digest}'",
+        ),
+        tag("title", title),
+        tag("style", style),
+    )
+    titles = booking.vehicle_titles(plan.problem)
+    chart = cost_chart.chart(plan)
+    body = tag(
+        "body",
+        timeline.hatching(),
+        _header(plan, title),
+        _totals(plan),
+        tag("section", route_map.whole(plan), _fleet(plan, titles), id="overview"),
+        _left_out(plan),
+        _routes(plan, titles),
+        _bookings(plan, titles),
+        chart and tag("section", tag("h2", "The search"), chart, id="search"),
+        tag("footer", f"vrpmtw {__version__}"),
+        tag("script", script),
+    )
+    return f"<!doctype html>\n{tag('html', head, body, lang='en')}\n"
+
+
+def _asset(name: str) -> Markup:
+    return Markup(resources.files(__package__).joinpath(name).read_text("utf-8"))
+
+
+def _header(plan: Plan, title: str) -> Markup:
+    problem = plan.problem
+    departures = sorted(route.departure for route in plan.routes)
+    days = dict.fromkeys(words.day(problem, time) for time in departures[:1] + departures[-1:])
+    counted = "driving" if plan.objective == "distance" else "driving, waiting and service"
+    aim = f"Planned for the least cost of vehicles and {counted}."
+    if booking.cost_is_time(problem):
+        aim = f"Planned for the least time spent on {counted}."
+    dates = " to ".join(days)
+    links = [("routes", "Routes"), ("bookings", "Booking list")] if plan.routes else []
+    return tag(
+        "header",
+        tag("div", tag("h1", title), tag("p", dates and f"{dates}. ", aim, " ", estimate_note(problem))),
+        tag(
+            "nav", (tag("a", label, href=f"#{to}") for to, label in links), tag("button", "Print", id="print")
+        ),
+    )
+
+
+def _totals(plan: Plan) -> Markup:
+    problem, routes = plan.problem, plan.routes
+
+    def total(label: str, value: Content, kind: str = "") -> Markup:
+        return tag(f"div{kind}", tag("dt", label), tag("dd", value))
+
+    def time(label: str, length: float) -> Markup:
+        parts = re.split("( h| min)", text.length(problem, length))
+        return total(label, [tag("small", p) if index % 2 else p for index, p in enumerate(parts)])
+
+    served = len(problem.visits) - len(plan.unassigned)
+    tiles = [total("Stops served", [f"{served:,}", tag("small", f" of {len(problem.visits):,}")])]
+    if plan.unassigned:
+        tiles.append(total("Left out", tag("a", f"{len(plan.unassigned):,}", href="#left-out"), ".alarm"))
+    tiles.append(total("Routes", f"{len(routes):,}"))
+    if not booking.cost_is_time(problem):
+        tiles.append(total("Cost", words.cost(problem, plan.cost)))
+    if routes and all(route.distance is not None for route in routes):
+        figure, _, unit = words.distance(problem, sum(route.distance or 0 for route in routes)).partition(" ")
+        tiles.append(total("Distance", [figure, tag("small", f" {unit}")]))
+    tiles += [
+        time("Working time", sum(route.duration for route in routes)),
+        time("Driving", sum(route.travel_time for route in routes)),
+        time("Service", sum(stop.setup + stop.service for route in routes for stop in route.stops)),
+        time("Waiting", sum(route.waiting for route in routes)),
+    ]
+    return tag("dl", tiles, id="totals")
+
+
+def _fleet(plan: Plan, titles: dict[int, str]) -> Markup | None:
+    if not plan.routes:
+        return None
+    axis = timeline.shared_axis(plan.problem, plan.routes)
+    rows = (
+        tag(
+            "a",
+            tag("b", titles[route.vehicle.id]),
+            tag("small", route_sheet.facts(plan.problem, route)),
+            timeline.whole_route(axis, route),
+            href=f"#route-{index + 1}",
+            **words.of_route(index),
+        )
+        for index, route in enumerate(plan.routes)
+    )
+    return tag("div", axis.labels(), tag("div.rows", rows), timeline.legend(3), id="fleet")
+
+
+def _left_out(plan: Plan) -> Markup | None:
+    if not plan.unassigned:
+        return None
+    rows = (
+        tag(
+            "tr",
+            tag("td.name", words.name_and_notes(left.visit)),
+            tag("td.reason", _REASONS[left.reason]),
+            tag("td", left.explanation),
+            tag("td.others", words.windows(plan.problem, list(left.visit.windows), 4) or "any time"),
+        )
+        for left in plan.unassigned
+    )
+    heads = [tag("th", "Stop"), tag("th", "Reason"), tag("th", "Why"), tag("th.others", "Its windows")]
+    return tag("section", tag("h2", "Left out"), tag("div.card", table("table", heads, rows)), id="left-out")
+
+
+def _routes(plan: Plan, titles: dict[int, str]) -> Markup | None:
+    if not plan.routes:
+        return None
+    unfolded = sum(len(route.stops) for route in plan.routes) <= UNFOLDED
+    sheets = (
+        route_sheet.sheet(plan.problem, index, route, titles[route.vehicle.id], unfolded)
+        for index, route in enumerate(plan.routes)
+    )
+    return tag("section", tag("div.heading", tag("h2", "Routes"), timeline.legend()), sheets, id="routes")
+
+
+def _by_name(name: str) -> list[str]:
+    """Sorts `Visit 9` before `Visit 10`."""
+    return [part.zfill(20) if part.isdecimal() else part for part in re.split(r"(\d+)", name.casefold())]
+
+
+def _bookings(plan: Plan, titles: dict[int, str]) -> Markup | None:
+    """By name, for whoever rings the customers."""
+    if not plan.routes:
+        return None
+    problem, rows = plan.problem, []
+    for index, route in enumerate(plan.routes):
+        for number, stop in enumerate(route.stops, 1):
+            others = [span for span in stop.visit.windows if span != stop.window]
+            start = booking.stop_times(problem, stop).start
+            row = tag(
+                "tr",
+                tag("td.name", words.name_and_notes(stop.visit)),
+                tag("td.slot", words.window(problem, stop.window)),
+                tag("td.start", words.on_day(problem, start, stop.window[0]) if stop.window else start),
+                tag(
+                    "td.vehicle",
+                    tag("a", titles[route.vehicle.id], href=f"#route-{index + 1}"),
+                    f", stop {number}",
+                ),
+                tag("td.others", words.windows(problem, others, 3)),
+                **words.of_route(index),
+            )
+            rows.append((_by_name(words.name(stop.visit)), row))
+    heads = [tag("th", title) for title in ("Stop", "Window to book", "Expected")]
+    heads += [tag("th.vehicle", "Vehicle"), tag("th.others", "Its other windows")]
+    find = tag("input", type="search", placeholder="Find a stop", aria_label="Find a stop", id="find")
+    return tag(
+        "section",
+        tag("div.heading", tag("h2", "Booking list"), find),
+        tag("div.card", table("table", heads, (row for _, row in sorted(rows)))),
+        id="bookings",
+    )

@@ -1,0 +1,151 @@
+"""Time drawn from left to right: windows, and driving, waiting and service."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+
+from vrpmtw.plan import Route, Stop
+from vrpmtw.problem import Problem
+from vrpmtw.report import text
+from vrpmtw.report.html import words
+from vrpmtw.report.html.markup import Content, Markup, tag
+from vrpmtw.report.text import DAY
+from vrpmtw.values import Window
+
+WIDTH = 1000
+_CLOCK_STEPS = [minutes * 60 for minutes in (1, 2, 5, 10, 15, 30, 60, 120, 180, 240, 360, 720, 1440)]
+_BANDS = {"window": (1, 18), "booked": (1, 18), "drive": (8, 4), "wait": (7, 6), "service": (4, 12)}
+
+
+class Axis:
+    """From a round time to a round time, with at most `ticks` steps between."""
+
+    def __init__(self, problem: Problem, first: float, last: float, ticks: int = 6) -> None:
+        self.problem = problem
+        least = max(last - first, 60 if problem.clock else 1) / ticks
+        step: float = words.round_step(least)
+        if problem.clock:
+            step = next((s for s in _CLOCK_STEPS if s >= least), math.ceil(least / DAY) * DAY)
+        # With a clock, half steps keep a day of 07:00 to 17:00 from growing an empty hour at each end.
+        edge = step / 2 if problem.clock and step >= 7200 else step
+        self.first = math.floor(first / edge) * edge
+        self.last = max(math.ceil(last / edge) * edge, self.first + edge)
+        self.ticks = [n * step for n in range(math.ceil(self.first / step), math.floor(self.last / step) + 1)]
+        self._step = step
+
+    def x(self, time: float) -> float:
+        return WIDTH * min(max((time - self.first) / (self.last - self.first), 0), 1)
+
+    def labels(self) -> Markup:
+        ticks = (tag("span", self._label(t), style=f"left:{self.x(t) / 10:.1f}%") for t in self.ticks)
+        return tag("div.ticks", ticks)
+
+    def _label(self, time: float) -> str:
+        if not self.problem.clock:
+            return text.number(time)
+        if self._step >= DAY:
+            return words.day(self.problem, time)[4:-5] or f"day {time // DAY + 1:.0f}"
+        return text.moment(self.problem, time % DAY)[-5:]
+
+    def bars(self, kind: str, spans: Iterable[Window], least: float = 0) -> Markup | None:
+        """One path for all the spans. `least` is the width that keeps an instant in sight."""
+        top, height = _BANDS[kind]
+        boxes = []
+        for start, end in spans:
+            width = max(self.x(end) - self.x(start), least)
+            if width > 0 and end >= self.first and start <= self.last:
+                boxes.append(
+                    f"M{min(self.x(start), WIDTH - width):.1f} {top}h{width:.1f}v{height}h{-width:.1f}z"
+                )
+        return tag(f"path.{kind}", d="".join(boxes)) if boxes else None
+
+    def strip(self, *content: Content) -> Markup:
+        grid = tag("path.grid", d="".join(f"M{self.x(time):.0f} -40v100" for time in self.ticks))
+        return tag("svg.strip", grid, content, viewBox=f"0 0 {WIDTH} 20", preserveAspectRatio="none")
+
+
+def midnight(problem: Problem, route: Route) -> float:
+    return route.departure // DAY * DAY if problem.clock else 0
+
+
+def shared_axis(problem: Problem, routes: Sequence[Route]) -> Axis:
+    """For all routes side by side, each on its own day."""
+    first = min(route.departure - midnight(problem, route) for route in routes)
+    return Axis(problem, first, max(route.end - midnight(problem, route) for route in routes), 5)
+
+
+def own_axis(problem: Problem, route: Route) -> Axis:
+    """The route and its stops' windows, but for those so far off that they would squeeze it out of sight."""
+    reach = 50 * max(route.duration, 1)
+    low, high = route.departure - reach, route.end + reach
+    if problem.clock:
+        low, high = midnight(problem, route), max(math.ceil(route.end / DAY) * DAY, route.departure + 1)
+    bounds = [time for stop in route.stops for span in stop.visit.windows for time in span]
+    times = [route.departure, route.end, *(time for time in bounds if low < time < high)]
+    return Axis(problem, min(times), max(times))
+
+
+def _activity(axis: Axis, stops: Sequence[Stop], home: Sequence[Window], offset: float) -> Content:
+    def moved(spans: Iterable[Window]) -> list[Window]:
+        return [(start - offset, end - offset) for start, end in spans]
+
+    return [
+        axis.bars("drive", moved([*((s.arrival - s.travel_time, s.arrival) for s in stops), *home])),
+        axis.bars("wait", moved((s.arrival, s.start) for s in stops)),
+        axis.bars("service", moved((s.start, s.end) for s in stops), least=3),
+    ]
+
+
+def _way_home(route: Route) -> list[Window]:
+    return [(route.stops[-1].end if route.stops else route.departure, route.end)]
+
+
+def whole_route(axis: Axis, route: Route) -> Markup:
+    return axis.strip(_activity(axis, route.stops, _way_home(route), midnight(axis.problem, route)))
+
+
+def last_leg(axis: Axis, route: Route) -> Markup:
+    return axis.strip(_activity(axis, (), _way_home(route), 0))
+
+
+def one_stop(axis: Axis, stop: Stop) -> Content:
+    """Its windows, and the way to it. Windows beyond the axis are counted at its ends."""
+    others = [span for span in stop.visit.windows if span != stop.window]
+    before = sum(closes <= axis.first for _, closes in others)
+    after = sum(opens >= axis.last for opens, _ in others)
+    return [
+        axis.strip(
+            axis.bars("window", (s for s in others if s[1] > axis.first and s[0] < axis.last), least=3),
+            axis.bars("booked", [stop.window] if stop.window else [], least=3),
+            _activity(axis, [stop], (), 0),
+        ),
+        tag("small.before", f"\u25c2{before}", title="earlier windows") if before else None,
+        tag("small.after", f"{after}\u25b8", title="later windows") if after else None,
+    ]
+
+
+def legend(entries: int = 5) -> Markup:
+    meanings = {
+        "drive": "driving",
+        "wait": "waiting",
+        "service": "service",
+        "booked": "window to book",
+        "window": "other window",
+    }
+    keys = []
+    for kind, meaning in list(meanings.items())[:entries]:
+        top, height = _BANDS[kind]
+        sample = tag("svg", tag(f"path.{kind}", d=f"M1 {top}h26v{height}h-26z"), viewBox="0 0 28 20")
+        keys.append(tag("span", sample, meaning))
+    return tag("p.legend", keys)
+
+
+def hatching() -> Markup:
+    """The pattern that tells waiting from driving on paper too."""
+    stripes = [
+        tag("rect", width=12, height=20, fill="#fbdc98"),
+        tag("rect", width=6, height=20, fill="#d98a00"),
+    ]
+    pattern = tag("pattern", stripes, id="waiting", width=12, height=20, patternUnits="userSpaceOnUse")
+    return tag("svg.definitions", pattern, aria_hidden="true")

@@ -1,0 +1,41 @@
+"""What `vrpmtw offer` prints: a line for each window of the new order."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from vrpmtw.plan import Plan
+from vrpmtw.report import booking, text
+from vrpmtw.travel import estimate_note
+
+if TYPE_CHECKING:
+    from vrpmtw.offer import Offer
+
+
+def dumps(plan: Plan, offers: Sequence[Offer]) -> str:
+    problem = plan.problem
+    least = min((offer.extra_cost for offer in offers if offer.extra_cost is not None), default=0.0)
+    windows = [text.window(problem, offer.window) for offer in offers]
+    lines = []
+    for window, offer in zip(windows, offers, strict=True):
+        cheapest = len(offers) > 1 and offer.extra_cost is not None and offer.extra_cost <= least + 1e-6
+        lines.append(f"{window:{max(map(len, windows))}}  {_answer(plan, offer)}{' (cheapest)' * cheapest}")
+    return "".join(f"{text.safe(line)}\n" for line in [*lines, estimate_note(problem)] if line)
+
+
+def _answer(plan: Plan, offer: Offer) -> str:
+    if offer.vehicle is None or offer.position is None or offer.start is None or offer.extra_cost is None:
+        return "does not fit"
+    problem = plan.problem
+    stops = next((route.stops for route in plan.routes if route.vehicle.id == offer.vehicle.id), ())
+    place = "as its first stop" if stops else "as a new route"
+    if offer.position:
+        before = stops[offer.position - 1].visit
+        place = f"as stop {offer.position + 1}, after {before.name or f'visit {before.id}'}"
+    extra = f"extra cost {offer.extra_cost:.2f}"
+    if booking.cost_is_time(problem):
+        what = "driving" if plan.objective == "distance" else "working time"
+        extra = f"{text.number(abs(offer.extra_cost) / 60, 1)} min {'less' if offer.extra_cost < -3 else 'more'} {what}"
+    vehicle = booking.vehicle_titles(problem)[offer.vehicle.id]
+    return f"{vehicle} at {text.moment(problem, offer.start, offer.window)} {place}: {extra}"
