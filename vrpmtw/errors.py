@@ -22,3 +22,7 @@ class Interrupted(KeyboardInterrupt):
     def __init__(self, plan: Plan) -> None:
         super().__init__(plan)
         self.plan = plan
+
+
+class CoreNotBuilt(ImportError):
+    """The package was imported from a checkout whose extensions have not been compiled."""

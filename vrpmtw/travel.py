@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vrpmtw.problem import DEFAULT_ROAD_SPEED, Problem
+from vrpmtw.problem import DEFAULT_ROAD_SPEED, Problem, Vehicle
 from vrpmtw.values import Floats
 
 EARTH_RADIUS = 6_371_008.8  # metres, the mean
@@ -19,6 +20,14 @@ class Travel(NamedTuple):
     durations: Floats
     distances: Floats | None
     costs: Floats | None
+
+
+class Legs(NamedTuple):
+    """One vehicle's figures for the way to each stop, and then to its end."""
+
+    durations: list[float]
+    distances: list[float] | None
+    costs: list[float] | None
 
 
 def estimate_note(problem: Problem) -> str:
@@ -62,4 +71,16 @@ def travel(problem: Problem, profile: str, origins: NDArray[Any], destinations: 
         matrices.durations[origins, destinations],
         None if matrices.distances is None else matrices.distances[origins, destinations],
         None if matrices.costs is None else matrices.costs[origins, destinations],
+    )
+
+
+def route_legs(problem: Problem, vehicle: Vehicle, locations: Sequence[int]) -> Legs:
+    """The leg from an absent start, or to an absent end, is 0."""
+    path = np.array([location for location in (vehicle.start, *locations, vehicle.end) if location is not None])
+    durations, distances, costs = travel(problem, vehicle.profile, path[:-1], path[1:])
+    head, tail = [0.0] * (vehicle.start is None), [0.0] * (vehicle.end is None)
+    return Legs(
+        head + (durations * (1 / vehicle.speed_factor)).tolist() + tail,
+        None if distances is None else head + distances.tolist() + tail,
+        None if costs is None else head + costs.tolist() + tail,
     )

@@ -1,0 +1,388 @@
+"""One route under the whole model: its edits, its load, limits and cost, and where a visit fits best."""
+
+from libc.math cimport INFINITY, fabs
+from libc.stdlib cimport free
+from libc.string cimport memcpy, memmove
+
+from vrpmtw._base cimport DEBUG, ensure, resized, uniform, zeroed
+from vrpmtw._labels cimport (
+    Node, Task, copy_timeline, duration_with, fix_windows, free_timeline, reserve_nodes, shortest_duration,
+    update_slack, window_between,
+)
+
+
+cdef int init_pricing(Pricing* pricing, const Data* data) except -1:
+    pricing.data, pricing.wait_share = data, 1
+    pricing.candidates = <Candidate*> zeroed(data.visits + 2, sizeof(Candidate))
+    pricing.sequence = <int*> zeroed(data.visits + 2, sizeof(int))
+    return 0
+
+
+cdef void free_pricing(Pricing* pricing) noexcept nogil:
+    free_route(&pricing.spare)
+    free(pricing.candidates)
+    free(pricing.sequence)
+
+
+cdef void free_route(Route* route) noexcept nogil:
+    free_timeline(&route.line)
+    free(route.loads)
+
+
+cdef inline int load_count(const Data* data, int size) noexcept nogil:
+    return data.units * (2 * size + 3) if data.has_pickups else data.units
+
+
+cdef inline int reserve(const Data* data, Route* route, int size) except -1 nogil:
+    cdef int count = load_count(data, size)
+    if count >= route.load_room:
+        route.loads = <double*> resized(route.loads, (2 * count + 1) * sizeof(double))
+        route.load_room = 2 * count + 1
+    if size + 2 > route.line.room:
+        reserve_nodes(&route.line, size)
+    return 0
+
+
+cdef int copy_route(const Data* data, Route* target, const Route* source) except -1 nogil:
+    reserve(data, target, source.line.size)
+    copy_timeline(&target.line, &source.line)
+    memcpy(target.loads, source.loads, load_count(data, source.line.size) * sizeof(double))
+    target.kind, target.vehicle = source.kind, source.vehicle
+    target.cost, target.waiting, target.busy = source.cost, source.waiting, source.busy
+    target.travel_time, target.distance = source.travel_time, source.distance
+    return 0
+
+
+cdef inline bint is_timed(const Pricing* pricing, const Kind* kind) noexcept nogil:
+    return pricing.wait_share * kind.wait_price > 0 or kind.max_duration < INFINITY
+
+
+cdef inline void set_task(const Kind* kind, Node* node) noexcept nogil:
+    cdef const Task* task = kind.tasks + 2 * node.visit + (node[-1].location == node.location)
+    node.work, node.windows, node.count, node.early, node.late = task.work, task.windows, task.count, 0, 0
+
+
+cdef inline void set_leg(const Kind* kind, Node* node) noexcept nogil:
+    cdef Py_ssize_t leg = node.location * kind.locations + node[1].location
+    if node.visit < 0 and node[1].visit < 0:
+        node.gap = node.leg_cost = 0  # An unused vehicle stays where it is.
+    else:
+        node.gap = node.work + kind.time_from[leg] * kind.time_scale
+        node.leg_cost = kind.cost_from[leg] * kind.cost_scale
+
+
+cdef bint add_up_loads(const Data* data, Route* route) noexcept nogil:
+    """Returns whether the load stays within the capacity."""
+    cdef const Node* nodes = route.line.nodes
+    cdef int unit, leg, entry, size = route.line.size, units = data.units
+    cdef double load, peak
+    cdef double* peaks
+    cdef bint fits = True
+    for unit in range(units):
+        load = 0
+        for leg in range(1, size + 1):
+            load += data.delivery[nodes[leg].visit * units + unit]
+        route.loads[unit] = peak = load
+        if data.has_pickups:
+            peaks = route.loads + units + 2 * unit * (size + 1)
+            peaks[0] = peaks[1] = load
+            for leg in range(1, size + 1):
+                entry = nodes[leg].visit * units + unit
+                load += data.pickup[entry] - data.delivery[entry]
+                peak = max(peak, load)
+                peaks[2 * leg], peaks[2 * leg + 1] = peak, load
+            for leg in range(size - 1, -1, -1):
+                peaks[2 * leg + 1] = max(peaks[2 * leg + 1], peaks[2 * leg + 3])
+        fits &= peak <= load_limit(route.kind.capacity[unit])
+    return fits
+
+
+cdef int settle(Pricing* pricing, Route* route, int first, int last) except -1 nogil:
+    """Recompute the route after nodes `first` to `last` have changed. Returns FEASIBLE, or what is wrong."""
+    cdef const Kind* kind = route.kind
+    cdef const Node* nodes = route.line.nodes
+    cdef int position, size = route.line.size
+    cdef double legs = 0, busy = 0, work = 0, distance = 0, duration, tolerance = route.line.tolerance
+    cdef int missed = update_slack(&route.line, first, last)
+    if missed:
+        return missed
+    for position in range(size + 1):
+        legs += nodes[position].leg_cost
+        busy += nodes[position].gap
+        work += nodes[position].work
+    if kind.distance_from != NULL and size:
+        for position in range(size + 1):
+            distance += kind.distance_from[nodes[position].location * kind.locations + nodes[position + 1].location]
+    route.cost = kind.fixed_cost + legs + kind.work_price * work if size else 0
+    route.busy, route.travel_time, route.distance, route.waiting = busy, busy - work, distance, 0
+    if not add_up_loads(pricing.data, route) or size > kind.max_tasks:
+        return OVER_LIMIT
+    if route.travel_time > kind.max_travel_time + tolerance or distance > kind.max_distance + tolerance:
+        return OVER_LIMIT
+    if size and is_timed(pricing, kind):
+        duration = shortest_duration(&route.line, (first + last) // 2)
+        if duration == INFINITY or duration > kind.max_duration + tolerance:
+            return OVER_LIMIT
+        route.waiting = max(0.0, duration - busy)
+    return FEASIBLE
+
+
+cdef int set_visits(Pricing* pricing, Route* route, const int* visits, int count) except -1 nogil:
+    """Build the route from nothing. Skills are the caller's to check. Returns FEASIBLE, or what is wrong."""
+    cdef const Kind* kind = route.kind
+    cdef Node* node
+    cdef int position, outcome
+    reserve(pricing.data, route, count)
+    route.line.size, route.line.tolerance = count, pricing.data.tolerance
+    route.line.prefixed = route.line.suffixed = 0
+    for position in range(count + 2):
+        node = route.line.nodes + position
+        node.earliest, node.latest = kind.shift.opens, kind.shift.closes
+        if 0 < position <= count:
+            node.visit, node.location = visits[position - 1], pricing.data.location[visits[position - 1]]
+            set_task(kind, node)
+        else:
+            node.visit, node.location = -1, kind.end if position else kind.start
+            node.work = node.gap = node.leg_cost = 0
+            node.windows, node.count, node.early, node.late = &kind.shift, 1, 0, 0
+        if position:
+            set_leg(kind, node - 1)
+    outcome = settle(pricing, route, 1, count)
+    if pricing.fixed_windows and outcome == FEASIBLE:
+        fix_windows(&route.line)
+        route.line.nodes.earliest = kind.shift.opens
+        outcome = settle(pricing, route, 1, count)
+    return outcome
+
+
+cdef int keep_own_visits(Pricing* pricing, Route* route, const int* vehicle_of, bint whole) except -1 nogil:
+    """Close the gaps left by visits that now belong elsewhere. Returns FEASIBLE, or what is wrong.
+
+    `whole` says that the last outcome was not FEASIBLE, so that none of the route's times can be kept.
+    """
+    cdef Node* nodes = route.line.nodes
+    cdef int position, kept = 1, first = 0, last = 0, size = route.line.size
+    cdef bint after_gap = False
+    cdef double travel
+    for position in range(1, size + 2):
+        if position <= size and vehicle_of[nodes[position].visit] != route.vehicle:
+            after_gap = True
+            continue
+        if kept < position:
+            nodes[kept] = nodes[position]
+        if after_gap:
+            first, last, after_gap = first or kept, kept - 1, False
+            set_leg(route.kind, nodes + kept - 1)
+            if pricing.data.shared_setups and position <= size:
+                travel = nodes[kept].gap - nodes[kept].work
+                set_task(route.kind, nodes + kept)
+                nodes[kept].gap, last = nodes[kept].work + travel, kept
+        kept += 1
+    route.line.size = kept - 2
+    if whole:
+        route.line.prefixed = route.line.suffixed = 0
+        return settle(pricing, route, 1, route.line.size)
+    return settle(pricing, route, first, last) if first else FEASIBLE
+
+
+cdef inline int splice(const Data* data, Route* route, int visit, int position) except -1 nogil:
+    """Make the visit the node at `position`, with its legs. Returns the position of the last changed node."""
+    ensure(1 <= position <= route.line.size + 1, "an insertion is inside its route")
+    reserve(data, route, route.line.size + 1)
+    cdef Node* node = route.line.nodes + position
+    memmove(node + 1, node, (route.line.size + 2 - position) * sizeof(Node))
+    route.line.size += 1
+    node.visit, node.location = visit, data.location[visit]
+    set_task(route.kind, node)
+    set_leg(route.kind, node - 1)
+    set_leg(route.kind, node)
+    if data.shared_setups and position < route.line.size:
+        set_task(route.kind, node + 1)
+        set_leg(route.kind, node + 1)
+        return position + 1
+    return position
+
+
+cdef int insert(Pricing* pricing, Route* route, int visit, const Insertion* insertion) except -1 nogil:
+    """Carry out an insertion that was priced on the route as it is. Returns FEASIBLE, but for rounding."""
+    cdef const Data* data = pricing.data
+    cdef const Kind* kind = route.kind
+    cdef int unit, outcome, position = insertion.position + 1, size = route.line.size
+    cdef double old_gap = route.line.nodes[position - 1].gap, old_cost = route.line.nodes[position - 1].leg_cost
+    cdef double before = priced(pricing, route)
+    cdef int last = splice(data, route, visit, position)
+    cdef Node* node = route.line.nodes + position
+    if pricing.fixed_windows and insertion.window >= 0:
+        node.windows, node.count = node.windows + insertion.window, 1
+    if DEBUG or last > position or data.has_pickups or kind.distance_from != NULL:
+        outcome = settle(pricing, route, position, last)
+    else:
+        outcome = update_slack(&route.line, position, position)
+        route.cost += node[-1].leg_cost + node.leg_cost - old_cost + kind.work_price * node.work
+        route.cost += 0 if size else kind.fixed_cost
+        route.busy += node[-1].gap + node.gap - old_gap
+        route.travel_time += node[-1].gap + node.gap - old_gap - node.work
+        route.waiting = insertion.waiting
+        for unit in range(data.units):
+            route.loads[unit] += data.delivery[visit * data.units + unit]
+    if DEBUG and not (pricing.fixed_windows and data.shared_setups):
+        ensure(outcome == FEASIBLE, "a priced insertion is feasible")
+        before = priced(pricing, route) - before - insertion.cost
+        ensure(fabs(before) <= 1e-4 + 1e-9 * route.cost, "the predicted cost of an insertion is the real one")
+    return outcome
+
+
+cdef int retime_insertion(Pricing* pricing, Route* route, int visit, int position, Insertion* best) except -1 nogil:
+    """Price one position by building the whole route again, for what slack and labels cannot answer."""
+    cdef Route* spare = &pricing.spare
+    cdef double cost
+    copy_route(pricing.data, spare, route)
+    splice(pricing.data, spare, visit, position + 1)
+    if settle(pricing, spare, 1, spare.line.size) == FEASIBLE:
+        cost = priced(pricing, spare) - priced(pricing, route)
+        if cost < best.cost and not blinks(pricing):
+            best[0] = Insertion(cost, route.vehicle, position, -1, spare.waiting)
+    return 0
+
+
+cdef inline bint blinks(Pricing* pricing) noexcept nogil:
+    return uniform(&pricing.random) < pricing.blink
+
+
+cdef inline bint changes_setups(const Node* node, int location) noexcept nogil:
+    """Whether a stop after this node meets, or comes between, stops at one location."""
+    return location == node.location or location == node[1].location or node.location == node[1].location
+
+
+cdef inline bint within_limits(
+    const Data* data, const Route* route, int visit, int position, double detour
+) noexcept nogil:
+    """Whether the load along the way, the driving time and the distance allow the visit after `position`."""
+    cdef const Kind* kind = route.kind
+    cdef const Node* node = route.line.nodes + position
+    cdef const double* peaks
+    cdef int unit, entry, location = data.location[visit]
+    cdef double distance
+    if data.has_pickups:
+        for unit in range(data.units):
+            peaks = route.loads + data.units + 2 * (unit * (route.line.size + 1) + position)
+            entry = visit * data.units + unit
+            if max(peaks[0] + data.delivery[entry], peaks[1] + data.pickup[entry]) > load_limit(kind.capacity[unit]):
+                return False
+    if kind.distance_from != NULL:
+        distance = route.distance + kind.distance_from[node.location * kind.locations + location]
+        distance += kind.distance_from[location * kind.locations + node[1].location]
+        if route.line.size:
+            distance -= kind.distance_from[node.location * kind.locations + node[1].location]
+        if distance > kind.max_distance + data.tolerance:
+            return False
+    return route.travel_time + detour <= kind.max_travel_time + data.tolerance
+
+
+cdef int improve_by_setups(Pricing* pricing, Route* route, int visit, Insertion* best) except -1 nogil:
+    """Try the positions where the visit changes who pays a setup."""
+    cdef const Kind* kind = route.kind
+    cdef const Node* node
+    cdef int position, location = pricing.data.location[visit]
+    cdef Py_ssize_t row = location * kind.locations
+    cdef double bound, work
+    for position in range(route.line.size + 1):
+        node = route.line.nodes + position
+        if changes_setups(node, location):
+            work = kind.tasks[2 * visit + (location == node.location)].work
+            if node[1].visit >= 0:
+                work += kind.tasks[2 * node[1].visit + (location == node[1].location)].work - node[1].work
+            bound = (kind.cost_to[row + node.location] + kind.cost_from[row + node[1].location]) * kind.cost_scale
+            bound += kind.work_price * work - node.leg_cost - (priced(pricing, route) - route.cost)
+            if bound < best.cost:
+                retime_insertion(pricing, route, visit, position, best)
+    return 0
+
+
+cdef inline int improve_by_labels(
+    Pricing* pricing, Route* route, int visit, const Candidate* candidate, Insertion* best
+) except -1 nogil:
+    cdef const Kind* kind = route.kind
+    cdef const Task* task = kind.tasks + 2 * visit
+    cdef const Node* node = route.line.nodes + candidate.position
+    cdef Py_ssize_t row = pricing.data.location[visit] * kind.locations
+    cdef double travel_in = kind.time_to[row + node.location] * kind.time_scale
+    cdef double travel_out = kind.time_from[row + node[1].location] * kind.time_scale
+    cdef double added = node.work + travel_in + task.work + travel_out - node.gap, duration, waiting, cost
+    cdef int window = 0
+    if added < -route.line.tolerance:
+        return retime_insertion(pricing, route, visit, candidate.position, best)
+    duration = duration_with(
+        &route.line, candidate.position, task, travel_in, travel_out, route.busy + max(added, route.waiting), &window
+    )
+    if duration < INFINITY and duration <= kind.max_duration + route.line.tolerance:
+        waiting = max(0.0, duration - route.busy - added)
+        cost = candidate.cost + pricing.wait_share * kind.wait_price * (waiting - route.waiting)
+        if cost < best.cost and not blinks(pricing):
+            best[0] = Insertion(cost, route.vehicle, candidate.position, window, waiting)
+    return 0
+
+
+cdef int improve_insertion(Pricing* pricing, Route* route, int visit, Insertion* best) except -1 nogil:
+    """Replace `best` if this route, which `admits` the visit, has a cheaper place for it."""
+    cdef const Data* data = pricing.data
+    cdef const Kind* kind = route.kind
+    cdef const Task* task = kind.tasks + 2 * visit
+    cdef const Node* node = route.line.nodes
+    cdef Candidate* candidates = pricing.candidates
+    cdef int location = data.location[visit], size = route.line.size
+    cdef Py_ssize_t row = location * kind.locations
+    cdef const double* time_in = kind.time_to + row
+    cdef const double* time_out = kind.time_from + row
+    cdef const double* cost_in = kind.cost_to + row
+    cdef const double* cost_out = kind.cost_from + row
+    cdef double time_scale = kind.time_scale, cost_scale = kind.cost_scale, tolerance = data.tolerance
+    cdef double wait_price = pricing.wait_share * kind.wait_price
+    cdef double base = kind.work_price * task.work + (0 if size else kind.fixed_cost)
+    cdef double ceiling, needed = task.work - tolerance, cost, travel, ready, due, bound
+    cdef int position, index, window, count = 0, kept = 0, first = 0
+    cdef bint timed = is_timed(pricing, kind)
+    if data.shared_setups:
+        improve_by_setups(pricing, route, visit, best)
+
+    # Most positions are too dear or too tight. Sift them without a branch, as the outcome is unpredictable.
+    ceiling = best.cost - base + wait_price * route.waiting
+    for position in range(size + 1):
+        cost = (cost_in[node.location] + cost_out[node[1].location]) * cost_scale - node.leg_cost
+        travel = (time_in[node.location] + time_out[node[1].location]) * time_scale
+        candidates[count].cost, candidates[count].position = cost, position
+        count += (cost < ceiling) & (node.earliest + node.work + travel + needed <= node[1].latest)
+        node += 1
+
+    for index in range(count):
+        cost, position = base + candidates[index].cost, candidates[index].position
+        node = route.line.nodes + position
+        ready, due = time_in[node.location] * time_scale, time_out[node[1].location] * time_scale
+        travel = ready + due - (node.gap - node.work)
+        # Unless the detour is a short cut, the route cannot get shorter: the visit saves only the waiting
+        # that it fills.
+        bound = cost - wait_price * (
+            min(route.waiting, travel + task.work) if travel + task.work >= -tolerance else route.waiting
+        )
+        if bound >= best.cost:
+            continue
+        window = window_between(task, node.earliest + node.work + ready, node[1].latest - due - task.work, tolerance)
+        if window < 0 or not within_limits(data, route, visit, position, travel):
+            continue
+        if data.shared_setups and changes_setups(node, location):
+            continue
+        if timed:
+            candidates[kept] = Candidate(cost, bound, position)
+            if bound < candidates[first].bound:
+                first = kept
+            kept += 1
+        elif not blinks(pricing):
+            best[0] = Insertion(cost, route.vehicle, position, window, 0)
+
+    # The most promising position goes first, so that it spares most of the others their labels.
+    if kept:
+        candidates[0], candidates[first] = candidates[first], candidates[0]
+    for index in range(kept):
+        if candidates[index].bound < best.cost:
+            improve_by_labels(pricing, route, visit, candidates + index, best)
+    return 0

@@ -1,0 +1,120 @@
+"""Taking orders against a plan: which windows can be offered, and keeping those that were promised."""
+
+from __future__ import annotations
+
+import dataclasses
+import threading
+import weakref
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from vrpmtw import core, values
+from vrpmtw.arrays import NEVER, Arrays, to_arrays, work_times
+from vrpmtw.errors import InputError
+from vrpmtw.plan import Plan
+from vrpmtw.problem import ALWAYS, Problem, Vehicle, Visit, describe
+from vrpmtw.schedule import load_exactly
+from vrpmtw.values import Window, shown
+
+
+@dataclass(frozen=True, kw_only=True)
+class Offer:
+    """The cheapest way to serve a new visit in one window, with every route's order kept.
+
+    `position` is the number of the vehicle's stops before it. Where it does not fit, all but `window` is None.
+    """
+
+    window: Window
+    vehicle: Vehicle | None = None
+    position: int | None = None
+    start: float | None = None
+    extra_cost: float | None = None
+
+    @property
+    def fits(self) -> bool:
+        return self.vehicle is not None
+
+
+class _Loaded(NamedTuple):
+    problem: Problem
+    arrays: Arrays
+    solution: core.Solution
+    locations: int
+    lock: threading.Lock
+
+
+# By id(plan), for as long as the plan lives: later queries skip the loading.
+_loaded: dict[int, _Loaded] = {}
+
+
+def offer(problem: Problem, plan: Plan, visit: Visit) -> tuple[Offer, ...]:
+    """For each of the new visit's windows, its cheapest place in the plan, under the plan's objective.
+
+    The visit's location is one of the problem's. The other stops may move to any of their windows in
+    `problem`; pass `pin(problem, plan)` to hold them to those in the plan.
+    """
+    for value, kind in ((problem, Problem), (plan, Plan), (visit, Visit)):
+        if not isinstance(value, kind):
+            raise InputError(f"{kind.__name__.lower()} must be a {kind.__name__}, not {shown(value)}.")
+    _, arrays, solution, locations, lock = _load(problem, plan)
+    if visit.location >= locations:
+        raise InputError(f"{describe(visit)}: its location {visit.location} is outside the {locations} known.")
+    nothing = (0.0,) * arrays.units
+    for amounts in (visit.delivery, visit.pickup):
+        if amounts and nothing and len(amounts) != arrays.units:
+            raise InputError(f"{describe(visit)}: it has {len(amounts)} units, and the vehicles {arrays.units}.")
+    times = [work_times(visit, vehicle_type) for vehicle_type in arrays.vehicle_types]
+    skilled = [visit.skills <= skills for skills in arrays.skill_sets]
+    inside = problem.finish_in_window
+    offers = []
+    for window in visit.windows or [ALWAYS]:
+        closes = min(window[1], NEVER)
+        tasks = [
+            (setup + service, closes - (setup + service) * inside, service, closes - service * inside)
+            for setup, service in times
+        ]
+        with lock:
+            found = core.quote(
+                solution, visit.location, visit.delivery or nothing, visit.pickup or nothing, window[0], tasks, skilled
+            )
+        if found is None:
+            offers.append(Offer(window=window))
+        else:
+            cost, vehicle, position, start = found
+            offers.append(
+                Offer(window=window, vehicle=arrays.fleet[vehicle], position=position, start=start, extra_cost=cost)
+            )
+    return tuple(offers)
+
+
+def _load(problem: Problem, plan: Plan) -> _Loaded:
+    loaded = _loaded.get(id(plan))
+    if loaded is not None and loaded.problem is problem:
+        return loaded
+    arrays = to_arrays(problem, plan.objective, guest=True)
+    solution = core.Solution(core.Model(arrays), 0)
+    load_exactly(solution, arrays, plan, "the plan")
+    sizes = [len(problem.matrices[vehicle.profile].durations) for vehicle in problem.vehicles if problem.matrices]
+    if not sizes and problem.coordinates is not None:
+        sizes = [len(problem.coordinates)]
+    if loaded is None:
+        weakref.finalize(plan, _loaded.pop, id(plan), None)
+    loaded = _loaded[id(plan)] = _Loaded(problem, arrays, solution, min(sizes), threading.Lock())
+    return loaded
+
+
+def pin(problem: Problem, promised: Plan | Mapping[int, Window]) -> Problem:
+    """The problem in which visits keep only their promised window: that of a plan, or by visit id."""
+    if not isinstance(problem, Problem):
+        raise InputError(f"problem must be a Problem, not {shown(problem)}.")
+    if isinstance(promised, Plan):
+        promised = {stop.visit.id: stop.window for r in promised.routes for stop in r.stops if stop.window}
+    unknown = values.mapping(promised, "promised").keys() - {visit.id for visit in problem.visits}
+    if unknown:
+        raise InputError(f"a window is promised to visit {shown(unknown.pop())}, which the problem does not have.")
+    visits = [
+        dataclasses.replace(visit, windows=[promised[visit.id]]) if visit.id in promised else visit
+        for visit in problem.visits
+    ]
+    return dataclasses.replace(problem, visits=visits)

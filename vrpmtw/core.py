@@ -1,0 +1,20 @@
+"""The compiled core's names, or how to build it."""
+
+from pathlib import Path
+
+from vrpmtw.errors import CoreNotBuilt
+
+try:
+    from vrpmtw._alns import Solution
+    from vrpmtw._anneal import Annealer, Insertion, Outcome, Removal
+    from vrpmtw._model import Model
+    from vrpmtw._probe import quote, schedule
+except ModuleNotFoundError as error:
+    if not (error.name or "").startswith("vrpmtw._"):
+        raise
+    raise CoreNotBuilt(
+        f"the compiled core is not built in {Path(__file__).parent}. Build it with `python -m pip install -e .` "
+        "in the checkout, or leave the checkout's folder to use an installed copy."
+    ) from None
+
+__all__ = ["Annealer", "Insertion", "Model", "Outcome", "Removal", "Solution", "quote", "schedule"]

@@ -1,0 +1,166 @@
+"""`solve`: from a problem to a plan."""
+
+from __future__ import annotations
+
+import dataclasses
+import os
+import warnings
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from itertools import accumulate, pairwise
+from typing import TYPE_CHECKING, Any
+
+from vrpmtw import values
+from vrpmtw.arrays import Arrays, Routes, to_arrays
+from vrpmtw.errors import InputError, InputWarning, Interrupted
+from vrpmtw.plan import Plan
+from vrpmtw.problem import OBJECTIVES, Objective, Problem, describe
+from vrpmtw.schedule import plan_of, routes_by_id
+from vrpmtw.search.budget import Budget
+from vrpmtw.search.default import DefaultSearch
+from vrpmtw.search.paper import PaperSearch
+from vrpmtw.search.params import PaperParams, resolve
+from vrpmtw.search.state import Progress, Search
+from vrpmtw.values import shown
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+DEFAULT_SECONDS = 10.0
+
+ParamsArgument = Mapping[str, Any] | str | os.PathLike[str] | None
+Initial = Plan | Mapping[int, Sequence[int]] | None
+
+
+def solve(
+    problem: Problem,
+    objective: Objective = "distance",
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 1,
+    preset: str = "default",
+    params: ParamsArgument = None,
+    initial: Initial = None,
+    progress: Progress | None = None,
+    runs: int = 1,
+    executor: Executor | None = None,
+) -> Plan:
+    """Find a plan with the most priority served, then the most visits, then the least cost.
+
+    `objective` is "distance" (vehicles and travel) or "duration" (also setup, service and waiting). The search
+    ends after `time_limit` seconds or `iterations`; with neither, after 10 s, or sooner on a tiny problem. The
+    same `seed` and `iterations` give the same plan. `params` overrides the `preset`: a mapping, or the path
+    of a parameter file. `initial` is a warm start: a Plan, or a mapping from vehicle id to visit ids.
+    `progress(phase, fraction, best_cost)` is called about ten times a second. With `runs`, that many seeds
+    each get the whole budget, on `executor` if one is given, and the best plan is returned.
+
+    Raises InputError for bad arguments, and on Ctrl-C Interrupted, which holds the best plan so far.
+    """
+    if not isinstance(problem, Problem):
+        raise InputError(f"problem must be a Problem, not {shown(problem)}. vrpmtw.read opens a file.")
+    if objective not in OBJECTIVES:
+        raise InputError(f"objective must be distance or duration, not {shown(objective)}.")
+    if progress is not None and not callable(progress):
+        raise InputError(f"progress must be a function, not {shown(progress)}.")
+    if values.whole(runs, "runs", 1_000_000) < 1:
+        raise InputError("runs must be at least 1.")
+    seed = values.whole(seed, "seed", 2**63 - 1)
+    options: dict[str, Any] = {
+        "objective": objective,
+        "time_limit": None if time_limit is None else values.number(time_limit, "the time limit"),
+        "iterations": None if iterations is None else values.whole(iterations, "iterations"),
+        "preset": preset,
+        "params": params,
+        "initial": initial,
+    }
+    if runs == 1 and executor is None:
+        return solve_once(problem, seed=seed, progress=progress, **options)
+    from vrpmtw.runs import best_of
+
+    return best_of(problem, int(runs), executor, seed, progress, options)
+
+
+def solve_once(
+    problem: Problem,
+    objective: Objective = "distance",
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 1,
+    preset: str = "default",
+    params: ParamsArgument = None,
+    initial: Initial = None,
+    progress: Progress | None = None,
+) -> Plan:
+    """One search on this thread, with arguments that `solve` has checked."""
+    if time_limit is None and iterations is None:
+        time_limit = default_seconds(problem)
+    budget = Budget(time_limit, iterations)
+    settings = resolve(preset, objective, params)
+    start = routes_by_id(problem, problem.initial if initial is None else initial, "the initial plan")
+    fixed_windows = isinstance(settings, PaperParams) and not settings.implicit_windows
+    search = Search(to_arrays(problem, objective), seed, budget, progress, fixed_windows)
+    _warm_start(search, start)
+    try:
+        if isinstance(settings, PaperParams):
+            PaperSearch(search, settings, seed).run()
+        else:
+            DefaultSearch(search, settings, seed).run()
+    except KeyboardInterrupt:
+        raise Interrupted(_finish(search)) from None
+    return _finish(search)
+
+
+def default_seconds(problem: Problem) -> float:
+    return min(DEFAULT_SECONDS, max(0.1, (len(problem.visits) / 12) ** 2))
+
+
+def _warm_start(search: Search, start: Mapping[int, Sequence[int]]) -> None:
+    """Load the start, less repeated visits and those that break a rule."""
+    arrays, wanted = search.arrays, search.arrays.indexed(start)
+    seen: set[int] = set()
+    routes = {}
+    for vehicle, route in wanted.items():
+        routes[vehicle] = [visit for visit in dict.fromkeys(route) if visit not in seen]
+        seen.update(route)
+    search.solution.load(routes)
+    search.keep_best()
+    search.started_with = loaded = search.solution.current_routes()
+    broken = [vehicle for vehicle, route in wanted.items() if loaded.get(vehicle) != route]
+    if broken:
+        taken = sum(map(len, wanted.values())) - sum(map(len, loaded.values()))
+        warnings.warn(
+            f"the initial plan is infeasible, first on the route of {describe(arrays.fleet[broken[0]])}; "
+            f"it was repaired by taking out {taken} of its stops.",
+            InputWarning,
+            stacklevel=4,
+        )
+
+
+def _finish(search: Search) -> Plan:
+    """The best plan, with every visit added that still fits into it."""
+    search.keep_best()
+    search.judge.load(search.best)
+    search.judge.fill()
+    routes = _first_vehicles(search.arrays, search.judge.current_routes(), search.started_with)
+    plan = plan_of(search.arrays, search.judge, routes)
+    seconds = search.budget.elapsed()
+    history = (*search.history, (seconds, plan.cost))
+    return dataclasses.replace(plan, history=history, iterations=search.budget.done, seconds=seconds)
+
+
+def _first_vehicles(arrays: Arrays, routes: Routes, start: Routes) -> Routes:
+    """Share out the routes among equal vehicles: where the start had most of their visits, else in order."""
+    firsts = list(accumulate((kind.vehicles for kind in arrays.kinds), initial=0))
+    before = {visit: vehicle for vehicle, route in start.items() for visit in route}
+    placed: Routes = {}
+    for first, end in pairwise(firsts):
+        waiting = {min(route): route for vehicle, route in routes.items() if first <= vehicle < end}
+        shared = Counter((key, before.get(visit, -1)) for key, route in waiting.items() for visit in route)
+        for (key, vehicle), _ in shared.most_common():
+            if first <= vehicle < end and key in waiting and vehicle not in placed:
+                placed[vehicle] = waiting.pop(key)
+        free = (vehicle for vehicle in range(first, end) if vehicle not in placed)
+        placed.update(list(zip(free, (waiting[key] for key in sorted(waiting)), strict=False)))
+    return placed
