@@ -25,7 +25,7 @@ def add_parsers(commands: Any) -> None:
         "settings",
         nargs="*",
         metavar="NAME=VALUE,...",
-        help="one variant each (default: the paper's nine operators, temperature tuning and implicit windows)",
+        help="one variant each (default: the paper's eleven components)",
     )
     parser.add_argument("--preset", default="paper", help="default: paper")
     parser.add_argument("--output", type=Path, metavar="FILE", help="draw the charts: .png, .svg or .pdf")

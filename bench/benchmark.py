@@ -37,6 +37,8 @@ def parameters(solver: str, objective: str, file: Path | None, settings: dict[st
 
     usual = dataclasses.asdict(resolve(solver, objective, None))
     from_file = dataclasses.asdict(resolve(solver, objective, file))
+    if from_file.keys() != usual.keys():
+        raise InputError(f"{file} holds the parameters of another preset than {solver}: name that one.")
     changed = {name: value for name, value in from_file.items() if value != usual[name]} | settings
     resolve(solver, objective, changed)
     return dict(json.loads(json.dumps(changed)))

@@ -39,9 +39,8 @@ def instance(visits: int, seed: int) -> Problem:
 
 
 def _both(seed: int, objective: Objective, preset: str, seconds: float) -> tuple[float, bool, float]:
-    from vrpmtw.solve import solve_once
-
     from vrpmtw.exact import solve_exact
+    from vrpmtw.solver import solve_once
 
     problem = instance(6 + seed % 5, seed)
     exact = solve_exact(problem, objective, time_limit=seconds, warm_start=False)
@@ -59,9 +58,7 @@ def _agree(args: argparse.Namespace) -> int:
                 same = optimal and math.isclose(exact, searched, rel_tol=1e-6)
                 proven, equal = proven + optimal, equal + same
                 if not same:
-                    print(
-                        f"seed {seed}, {objective}: exact {exact:.3f} (proven: {optimal}), search {searched:.3f}"
-                    )
+                    print(f"seed {seed}, {objective}: exact {exact:.3f} ({optimal=}), search {searched:.3f}")
             table.add(objective, args.count, proven, equal)
             faults += args.count - equal
     table.show()

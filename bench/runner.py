@@ -28,9 +28,8 @@ ATTEMPTS = 10
 
 
 def _search(run: Run, problem: Problem) -> tuple[Routes, int]:
-    from vrpmtw.solve import solve_once
-
     from vrpmtw.search import budget
+    from vrpmtw.solver import solve_once
 
     usual, budget.clock = budget.clock, CLOCKS[run.clock]
     try:

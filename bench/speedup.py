@@ -24,7 +24,7 @@ def add_parsers(commands: Any) -> None:
 
 
 def _speedup(args: argparse.Namespace) -> int:
-    from vrpmtw.solve import solve
+    from vrpmtw.solver import solve
 
     problem = belhaiza.parse(generate(100), "generated")
     table = Table(["workers", "seconds", "runs a minute", "speed-up", "best cost"])

@@ -176,7 +176,7 @@ def _finished(study: Any) -> list[Any]:
 
 
 def _final(study: Any, scorer: _Scorer) -> tuple[float, dict[str, Any]]:
-    """The best of many noisy trials is partly lucky, so the leaders and the preset meet again on new seeds."""
+    """The best of many noisy trials is partly lucky, so the leaders meet the preset again on new seeds."""
     leaders = sorted(_finished(study), key=lambda trial: trial.value)[:FINALISTS]
     usual = scorer.costs({}, FINAL_SEEDS)
     entries = [(_excess(scorer.costs(trial.params, FINAL_SEEDS), usual), trial.params) for trial in leaders]
