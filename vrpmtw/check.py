@@ -300,16 +300,18 @@ def _least_waiting(vehicle: Vehicle, calls: list[_Call], way_home: float) -> flo
 
     tried = {last if last < math.inf else first for spans in stages for first, last in spans}
     earliest = vehicle.shift[0]
-    departures = {time: time for time in sorted({earliest, *tried}) if time >= earliest}  # by anchor
+    departures = sorted(time for time in {earliest, *tried} if time >= earliest)
+    anchors = list(departures)  # they ascend together
     for spans in stages:
-        deadlines = [last + TOLERANCE for _, last in spans]
-        # Anchors and departures ascend together, so a later departure overwrites an earlier one.
-        departures = {
-            max(anchor, spans[bisect.bisect_left(deadlines, anchor)][0]): departure
-            for anchor, departure in departures.items()
-            if anchor <= deadlines[-1]
-        }
-    return min(anchor - departure for anchor, departure in departures.items())
+        deadline = -math.inf
+        for first, last in spans:
+            waiting = slice(bisect.bisect(anchors, deadline), bisect.bisect(anchors, first))
+            if waiting.start < waiting.stop:
+                anchors[waiting], departures[waiting] = [first], [departures[waiting.stop - 1]]
+            deadline = last + TOLERANCE
+        too_late = bisect.bisect(anchors, deadline)
+        del anchors[too_late:], departures[too_late:]
+    return min(anchor - departure for anchor, departure in zip(anchors, departures, strict=True))
 
 
 def _may_book(visit: Visit, window: Window, start: float) -> bool:

@@ -35,14 +35,15 @@ def add_parser(subparsers: Any) -> None:
 
 def _check(args: argparse.Namespace) -> int:
     from vrpmtw.check import Infeasible, check
-    from vrpmtw.formats.plans import read_stated
+    from vrpmtw.formats.plans import parse_stated
     from vrpmtw.formats.stated import Mismatch
+    from vrpmtw.formats.text import read_bytes, source_name
     from vrpmtw.travel import estimate_note
 
     inputs.refuse_second_stdin(args.file, args.plan)
     problem = inputs.load_problem(args)
     try:
-        plan = read_stated(args.plan, problem)
+        plan = parse_stated(read_bytes(args.plan), source_name(args.plan), problem)
         checked = check(problem, plan.routes, args.objective, unassigned=plan.unassigned, times=plan.times)
     except (Infeasible, Mismatch) as fault:
         tell(f"infeasible: {fault}")

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from vrpmtw import __version__
-from vrpmtw.cli import check, generate, run
+from vrpmtw.cli import check, exact, generate, offer, run
 from vrpmtw.cli.console import ExitCode, tell
 from vrpmtw.errors import InputError, InputWarning
 
@@ -45,7 +45,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"vrpmtw {__version__}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND")
-    for command in (run, check, generate):
+    for command in (run, check, offer, exact, generate):
         command.add_parser(subparsers)
     return parser
 

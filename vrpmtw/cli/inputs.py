@@ -7,6 +7,7 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from vrpmtw.cli import sheet_options
 from vrpmtw.errors import InputError
 
 if TYPE_CHECKING:
@@ -37,10 +38,11 @@ def add_problem_options(parser: argparse.ArgumentParser) -> None:
         "--speed",
         type=float,
         metavar="X",
-        help="km/h along straight lines for longitude and latitude (default: 30); for x and y, default: 1",
+        help="km/h along straight lines (default: 30); in benchmark files, distance per time (default: 1)",
     )
     add("--finish-in-window", action="store_true", help="service must end inside the window, not only start")
     add("--osrm", metavar="URL", help="take road times and distances from this OSRM server")
+    sheet_options.add_options(parser)
 
 
 def load_problem(args: argparse.Namespace) -> Problem:
@@ -55,6 +57,7 @@ def load_problem(args: argparse.Namespace) -> Problem:
         speed=args.speed,
         finish_in_window=args.finish_in_window,
         osrm=args.osrm,
+        **sheet_options.read_options(args),
     )
 
 

@@ -7,7 +7,7 @@ import math
 import time
 from typing import TYPE_CHECKING, Any
 
-from vrpmtw.cli import inputs, outputs
+from vrpmtw.cli import inputs, outputs, run_options
 from vrpmtw.cli.console import ExitCode, tell
 from vrpmtw.errors import Interrupted
 from vrpmtw.report.progress import progress_bar
@@ -50,6 +50,7 @@ def add_parser(subparsers: Any) -> None:
     add("--params", metavar="FILE", help="a JSON file of search parameters")
     add("--initial", metavar="PLAN", help="start from this whole or partial plan (.sol, JSON or CSV)")
     add("--pin", metavar="PLAN", help="keep the windows that this plan promised (JSON or CSV)")
+    run_options.add_options(parser)
     inputs.add_problem_options(parser)
     parser.set_defaults(handler=_run)
 
@@ -81,15 +82,14 @@ def _run(args: argparse.Namespace) -> int:
 
 
 def _search(args: argparse.Namespace) -> Plan:
-    import vrpmtw
+    from vrpmtw import pin, solve
     from vrpmtw.formats.plans import read_plan, read_windows
-    from vrpmtw.solve import solve
 
     problem = inputs.load_problem(args)
     if args.pin is not None:
-        problem = vrpmtw.pin(problem, read_windows(args.pin, problem))
+        problem = pin(problem, read_windows(args.pin, problem))
     initial = None if args.initial is None else read_plan(args.initial, problem)
-    with progress_bar(not args.quiet) as progress:
+    with run_options.executor(args) as executor, progress_bar(not args.quiet) as progress:
         return solve(
             problem,
             args.objective,
@@ -100,6 +100,8 @@ def _search(args: argparse.Namespace) -> Plan:
             params=args.params,
             initial=initial,
             progress=progress,
+            runs=args.runs,
+            executor=executor,
         )
 
 

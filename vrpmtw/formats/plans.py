@@ -7,7 +7,7 @@ from collections.abc import Callable
 from pathlib import PurePath
 
 from vrpmtw.errors import InputError
-from vrpmtw.formats import sol
+from vrpmtw.formats import sheet, sol
 from vrpmtw.formats.atomic import write_atomic
 from vrpmtw.formats.problems import unrecognised
 from vrpmtw.formats.stated import StatedPlan
@@ -46,18 +46,19 @@ def writer_for(path: AnyPath) -> Callable[[Plan], str]:
 
 def read_plan(path: AnyPath, problem: Problem) -> dict[int, list[int]]:
     """The visit ids of each vehicle id in a `.sol`, JSON or CSV plan: what `solve(initial=...)` takes."""
-    return {vehicle: route for vehicle, route in read_stated(path, problem).routes.items() if route}
-
-
-def read_stated(path: AnyPath, problem: Problem) -> StatedPlan:
-    return parse_stated(read_bytes(path), source_name(path), problem)
+    data, source = read_bytes(path), source_name(path)
+    if _is_sheet(data):
+        return sheet.parse_routes(data, source, problem, skip_missing=True)
+    return {vehicle: route for vehicle, route in parse_stated(data, source, problem).routes.items() if route}
 
 
 def parse_stated(data: bytes, source: str, problem: Problem) -> StatedPlan:
-    head = peek(data)
-    if document.recognises(head):
+    """All that a plan file states, for `check`."""
+    if _is_sheet(data):
+        return sheet.parse_stated(data, source, problem)
+    if document.recognises(peek(data)):
         return vroom.parse(decode(data, source), source, problem)
-    if sol.recognises(head):
+    if sol.recognises(peek(data)):
         return sol.parse(decode(data, source), source, problem)
     raise unrecognised(data, source, "a .sol, JSON or CSV plan")
 
@@ -65,9 +66,14 @@ def parse_stated(data: bytes, source: str, problem: Problem) -> StatedPlan:
 def read_windows(path: AnyPath, problem: Problem) -> dict[int, Window]:
     """The window that a plan file promises to each visit id. Visits that the problem has lost are skipped."""
     data, source = read_bytes(path), source_name(path)
-    head = peek(data)
-    if document.recognises(head):
+    if _is_sheet(data):
+        return sheet.promised_windows(data, source, problem)
+    if document.recognises(peek(data)):
         return vroom.parse_windows(decode(data, source), source, problem)
-    if sol.recognises(head):
+    if sol.recognises(peek(data)):
         raise InputError(f"{source}: a .sol file states no windows. Use a JSON or CSV plan.")
     raise unrecognised(data, source, "a JSON or CSV plan")
+
+
+def _is_sheet(data: bytes) -> bool:
+    return not sol.recognises(peek(data)) and sheet.looks_like_sheet(data)

@@ -7,7 +7,7 @@ from typing import Any
 
 from vrpmtw import values
 from vrpmtw.errors import InputError
-from vrpmtw.formats import belhaiza, sol, solomon, vrplib
+from vrpmtw.formats import belhaiza, sheet, sol, solomon, vrplib
 from vrpmtw.formats.text import AnyPath, decode, numbered_lines, peek, read_bytes, source_name, warn
 from vrpmtw.formats.vroom import document
 from vrpmtw.formats.vroom import problem as vroom
@@ -31,25 +31,26 @@ def read(
     the fleet of a spreadsheet.
     """
     source = source_name(path)
-    problem = parse(read_bytes(path), source, **sheet_options)
+    problem = parse(read_bytes(path), source, speed=speed, **sheet_options)
     if osrm is not None:
         from vrpmtw.osrm import with_road_times
 
         problem = with_road_times(problem, osrm)
+    if problem.matrices and speed is not None:
+        warn(f"{source}: the speed is not used, because travel comes from matrices.")
+    if problem.matrices and rounding not in (None, "none"):
+        warn(f"{source}: the rounding is not used, because travel comes from matrices.")
 
     changes: dict[str, Any] = {"finish_in_window": True} if finish_in_window else {}
-    for key, value in (("rounding", rounding), ("speed", speed)):
-        if value is not None:
-            changes[key] = value
-            if problem.matrices and value != "none":
-                warn(f"{source}: the {key} is not used, because travel comes from matrices.")
+    if rounding is not None:
+        changes["rounding"] = rounding
     if fixed_cost is not None:
         price = values.number(fixed_cost, "the fixed cost")
         changes["vehicles"] = [dataclasses.replace(vehicle, fixed_cost=price) for vehicle in problem.vehicles]
     return dataclasses.replace(problem, **changes) if changes else problem
 
 
-def parse(data: bytes, source: str, **sheet_options: Any) -> Problem:
+def parse(data: bytes, source: str, *, speed: float | None = None, **sheet_options: Any) -> Problem:
     """Any bytes give a Problem or an InputError."""
     sheet_options = {key: value for key, value in sheet_options.items() if value is not None}
     head = peek(data)
@@ -65,12 +66,10 @@ def parse(data: bytes, source: str, **sheet_options: Any) -> Problem:
                     f"{source}: this format states its own fleet, so the options for spreadsheets do not "
                     f"apply: {', '.join(sheet_options)}."
                 )
-            return parse_text(decode(data, source), source)
-
-    from vrpmtw.formats import sheet
-
+            problem = parse_text(decode(data, source), source)
+            return problem if speed is None else dataclasses.replace(problem, speed=speed)
     if sheet.looks_like_sheet(data):
-        return sheet.parse(data, source, **sheet_options)
+        return sheet.parse(data, source, speed=speed, **sheet_options)
     if sol.recognises(head):
         raise InputError(f"{source}: this is a plan, and a problem is needed.")
     raise unrecognised(

@@ -78,7 +78,7 @@ def decode(data: bytes, source: str) -> str:
             raise InputError(
                 f"{source}: the file is cut off or damaged: byte {error.start:,} is not {encoding.upper()}."
             ) from None
-        text = "\0" if b"\0" in data else _decode_code_page(data, source)
+        text = "\0" if b"\0" in data else _decode_mixed(data, source) or _decode_code_page(data, source)
     if "\0" in text:
         raise InputError(f"{source}: this is not a text file.")
     # DOS tools end a file with Ctrl-Z.
@@ -102,6 +102,20 @@ def _unicode_encoding(data: bytes) -> str | None:
     return None
 
 
+def _decode_mixed(data: bytes, source: str) -> str | None:
+    """UTF-8 into which a few bytes of the Western code page were pasted, or else None."""
+    text = data.decode("utf-8", "surrogateescape")
+    stray = re.compile("[\udc80-\udcff]")
+    good, strays = stray.subn("", text)
+    if len(good) - len(good.encode("ascii", "ignore")) < 2 * strays:
+        return None
+    line = text.count("\n", 0, next(stray.finditer(text)).start()) + 1
+    warn(f"{source}, line {line}: a character is not UTF-8 as the rest is, and may have been misread.")
+    return stray.sub(
+        lambda byte: byte[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace"), text
+    )
+
+
 def _decode_code_page(data: bytes, source: str) -> str:
     # Western text has an accent here and there, and detectors take so few for any Latin code page.
     # Other alphabets show as runs of high bytes.
@@ -109,7 +123,9 @@ def _decode_code_page(data: bytes, source: str) -> str:
     if re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]|[A-Za-z][\x9f\xa3\xa5\xaf\xb3\xb9\xbf][a-z]", data):
         from charset_normalizer import from_bytes
 
-        matches = from_bytes(data, cp_isolation=_CODE_PAGES, threshold=0.5)
+        # Figures and keywords would drown the few words that tell.
+        words = [word for word in re.split(rb'[\s"0-9,;]+', data) if not word.isascii()]
+        matches = from_bytes(b" ".join(words), cp_isolation=_CODE_PAGES, threshold=0.5)
         candidates = [match.encoding for match in matches] + candidates
     for encoding in candidates:
         try:

@@ -73,7 +73,9 @@ def parse(text: str, source: str) -> Problem:
     for key in _SECTIONS:
         if key in entries:
             lines += [key, *_checked_rows(key, entries, nodes, fleet_size, source)]
-    instance: dict[str, Any] = parse_vrplib("\n".join(lines), compute_edge_weights=False)
+    # It would take a form feed between two numbers for the end of a line.
+    plain = "\n".join(" ".join(line.split()) for line in lines)
+    instance: dict[str, Any] = parse_vrplib(plain, compute_edge_weights=False)
     with at(source):
         return _problem(instance, nodes, fleet_size, name)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -20,7 +21,11 @@ def progress_bar(wanted: bool = True) -> Iterator[Progress | None]:
 
     tqdm.monitor_interval = 0  # no watchdog thread: the search calls often enough
     layout = "{desc:<20} {percentage:3.0f}% |{bar}| {elapsed}{postfix}"
-    with tqdm(total=1.0, bar_format=layout, file=sys.stderr, leave=False, miniters=0, desc="starting") as bar:
+    # Left to itself, tqdm draws nothing on a terminal that reports a size of zero, as some do.
+    columns = os.get_terminal_size(sys.stderr.fileno()).columns or 80
+    with tqdm(
+        total=1.0, desc="starting", bar_format=layout, ncols=columns - 1, nrows=20, leave=False, miniters=0
+    ) as bar:
 
         def show(phase: str, fraction: float, best_cost: float) -> None:
             is_new = phase != bar.desc

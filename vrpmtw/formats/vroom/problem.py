@@ -130,8 +130,11 @@ class _Reader:
         if made.speed_factor > 5:
             raise InputError(f"speed_factor must be at most 5, not {shown(made.speed_factor)}.")
         tables = self.matrices.get(made.profile)
-        if tables is not None and tables.costs is not None and made.per_hour != Vehicle.per_hour:
-            raise InputError("costs.per_hour and the costs matrix both price its driving. Give only one.")
+        if tables is not None and tables.costs is not None:
+            if made.per_hour != Vehicle.per_hour:
+                raise InputError("costs.per_hour and the costs matrix both price its driving. Give only one.")
+            if made.per_km:
+                self.remarks.add(place, "costs.per_km is added to the costs matrix. VROOM would ignore it.")
         return made
 
     def _steps(self, place: str, steps: Any, visits: dict[int, Visit]) -> list[int]:
