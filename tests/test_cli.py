@@ -125,6 +125,7 @@ def test_a_warning_is_one_line(vrpmtw):
     ("arguments", "cause"),
     [
         (["run", "gone.txt"], "gone.txt: cannot be read: no such file"),
+        (["run", "-o", ""], "name is empty"),
         (["run", "-"], "standard input: the file is empty"),
         (["run", "in.json", "-o", "no/plan.sol"], "its folder does not exist"),
         (["run", "in.json", "-o", "plan.txt"], "must end in .sol, .json, .csv, .html"),

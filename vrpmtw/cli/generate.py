@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 import re
-import sys
 from typing import Any
 
 from vrpmtw.cli.console import ExitCode
@@ -48,7 +47,7 @@ def _generate(args: argparse.Namespace) -> int:
     options = {key: getattr(args, key) for key in ("layout", "windows", "width", "route_length")}
     text = generate(args.visits, args.seed, **options)
     if args.output == "-":
-        sys.stdout.write(text)
+        print(text, end="")
     else:
         write_atomic(args.output, text)
     return ExitCode.OK

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from vrpmtw.errors import InputError
-from vrpmtw.formats.text import AnyPath
+from vrpmtw.formats.text import AnyPath, source_name
 
 
 def write_atomic(path: AnyPath, content: str | bytes) -> None:
@@ -46,9 +46,10 @@ def _is_stream(path: AnyPath) -> bool:
 @contextmanager
 def _target(path: AnyPath) -> Iterator[Path]:
     """The file behind the path. Whatever goes wrong with it becomes an InputError."""
+    name = source_name(path)
     try:
         target = Path(os.path.realpath(path))
-        if target.is_dir() or os.fspath(path).endswith(os.sep):
+        if target.is_dir() or name.endswith(os.sep):
             raise OSError("it is a folder")
         if not target.parent.is_dir():
             raise OSError("its folder does not exist")
@@ -57,7 +58,7 @@ def _target(path: AnyPath) -> Iterator[Path]:
         yield target
     except OSError as error:
         cause = (error.strerror or str(error)).lower()
-        raise InputError(f"{os.fspath(path)}: cannot be written: {cause}.") from None
+        raise InputError(f"{name}: cannot be written: {cause}.") from None
 
 
 @contextmanager

@@ -30,8 +30,11 @@ def parse(text: str, source: str) -> Problem:
         raise InputError(f"{source}: the file is empty.")
     with at(f"{source}, line {lines[0][0]}"):
         count = _header(numbers(lines[0][1]))
-    if len(lines) < 3:
-        raise InputError(f"{source}, line {lines[-1][0]}: the file is cut off before the depot's line.")
+    if len(lines) < 3 + count:
+        found = max(len(lines) - 3, 0)
+        raise InputError(
+            f"{source}, line {lines[-1][0]}: the file is cut off after {found:,} of {count:,} visits."
+        )
     with at(f"{source}, line {lines[1][0]}"):
         max_duration, capacity = _limits(numbers(lines[1][1]))
     with at(f"{source}, line {lines[2][0]}"):
@@ -56,10 +59,6 @@ def parse(text: str, source: str) -> Problem:
                 raise InputError(f"the id {visit.id} is on line {seen[visit.id]} too.")
             points.append(point(row[1], row[2]))
             visits.append(visit)
-    if len(visits) < count:
-        raise InputError(
-            f"{source}, line {lines[-1][0]}: the file is cut off after {len(visits):,} of {count:,} visits."
-        )
     vehicle = Vehicle(capacity=(capacity,), fixed_cost=capacity, shift=shift, max_duration=max_duration)
     fleet = [vehicle] * max(count, 1)
     return Problem(visits, fleet, coordinates=values.table(points, "x y", 2), name=PurePath(source).stem)

@@ -32,6 +32,8 @@ def source_name(path: AnyPath) -> str:
     """How messages refer to a path."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"a path must be text or a Path, not {type(path).__name__}.")
+    if path == "":
+        raise InputError("a file's name is empty.")
     return "standard input" if path == "-" else os.fspath(path)
 
 
