@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import sys
 from collections.abc import Sequence
+from concurrent.futures import BrokenExecutor
 
 from bench import ablation, benchmark, charts, proofs, report, speedup, tuning
 from vrpmtw.errors import InputError
@@ -18,7 +19,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     args = parser.parse_args(arguments)
     try:
         return int(args.handler(args))
-    except (InputError, OSError) as error:
+    except (InputError, OSError, BrokenExecutor) as error:
         print(f"bench: {error}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:

@@ -35,6 +35,8 @@ def canvas(path: Path, size: tuple[float, float]) -> Any:
 
 def _gap_against_time(found: list[Result], args: argparse.Namespace) -> None:
     figure = canvas(args.output, (10, 4.6))
+    from matplotlib.ticker import FixedLocator
+
     panels = figure.subplots(1, len(args.objective), sharey=True, squeeze=False)[0]
     timed = [result for result in found if result.run.seconds and result.gap is not None]
     colours = {series: f"C{k}" for k, series in enumerate(report.grouped(timed, lambda r: r.run.series))}
@@ -56,7 +58,7 @@ def _gap_against_time(found: list[Result], args: argparse.Namespace) -> None:
             axes.plot([60, 600], paper, "s--", color="black", label="published ALNS, on its machine")
         axes.set(title=objective, xlabel="seconds, one thread", xscale="log")
         axes.set_yscale("symlog", linthresh=1, linscale=1.5)
-        axes.set_yticks([-0.5, 0, 0.25, 0.5, 1, 2, 5, 10, 20])
+        axes.yaxis.set_major_locator(FixedLocator([-0.5, -0.25, 0, 0.25, 0.5, 1, 2, 5, 10, 20, 50]))
         axes.xaxis.set_major_formatter("{x:g}")
         axes.yaxis.set_major_formatter("{x:g}%")
         axes.grid(alpha=0.3)

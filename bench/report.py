@@ -42,7 +42,12 @@ def add_reader(
     parser.add_argument("series", nargs="*", default=["*"], help="solver or solver:label; wildcards work")
     parser.add_argument("--seconds", nargs="+", type=options.seconds, help="only these budgets")
     options.add_selection(parser, sets)
-    parser.set_defaults(handler=lambda args: show(_recorded(args, args.series, args.seconds), args) or 0)
+
+    def handler(args: argparse.Namespace) -> int:
+        show(_recorded(args, args.series, args.seconds), args)
+        return 0
+
+    parser.set_defaults(handler=handler)
     return parser
 
 
@@ -171,10 +176,9 @@ def per_instance(found: Iterable[Result]) -> Table:
 
 
 def _export(found: list[Result], args: argparse.Namespace) -> None:
-    from vrpmtw.schedule import make_plan
-
     from vrpmtw.check import check
     from vrpmtw.formats import read_plan, sol
+    from vrpmtw.schedule import make_plan
 
     table = Table(["file", "cost", "best_published", "series"])
     complete = [result for result in found if result.complete]

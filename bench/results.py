@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from bench import instances
+from vrpmtw.problem import Objective
 
 Routes = dict[int, list[int]]  # vehicle id -> visit ids
 
@@ -22,7 +23,7 @@ class Run:
     solver: str
     label: str = ""
     instance: str
-    objective: str
+    objective: Objective
     seconds: float | None = None
     iterations: int | None = None
     seed: int = 1

@@ -5,9 +5,10 @@ import time
 import numpy as np
 import pytest
 
-from bench import ablation, instances, options, peers, report, results, runner, tuning
+from bench import ablation, instances, options, report, results, runner, tuning
 from bench.__main__ import main
 from bench.results import Result, Run
+from vrpmtw import executors, solve
 from vrpmtw.check import check
 from vrpmtw.formats import belhaiza, read_plan
 from vrpmtw.generate import generate
@@ -99,6 +100,7 @@ def test_runs_resume_and_feed_the_reports(bench, tmp_path, monkeypatch):
         (["run", "--instances", "rm999"], "no instance matches"),
         (["run", "paper", "--set", "decoy=1"], "decoy"),
         (["run", "quickest"], "quickest"),
+        (["run", "vroom", "--set", "level=1"], "no setting 'level'"),
         (["gaps"], "no such run"),
         (["ablate", "--seeds", 1], "two seeds"),
     ],
@@ -111,16 +113,24 @@ def test_mistakes_are_refused_before_any_run(bench, arguments, cause):
 @pytest.mark.parametrize("peer", ["pyvrp", "vroom", "ortools"])
 def test_a_peer_finds_the_optimum_of_a_tiny_instance(peer):
     pytest.importorskip(peer)
-    from vrpmtw import executors
-    from vrpmtw.solver import solve
-
     problem = belhaiza.parse(generate(5, route_length=3), "five")
     run = Run(solver=peer, instance="five", objective="distance", seconds=0.5, clock="processor")
-    assert peer in peers.NAMES
     with executors.pool(1) as apart:  # OR-Tools cannot share a process with highspy
         found = apart.submit(runner.execute, run, problem).result()
     assert found.complete
     assert found.cost == pytest.approx(solve(problem, iterations=2000).cost, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    "path", sorted((instances.ROOT / "data" / "plans").glob("*.sol")), ids=lambda p: p.stem
+)
+def test_a_kept_plan_is_below_the_papers_best(public_data, path):
+    name, objective = path.stem.split("-")
+    problem = instances.load(name)
+    checked = check(problem, read_plan(path, problem), objective)
+    assert not checked.unassigned
+    assert checked.cost == pytest.approx(float(path.read_text().split()[-1]), abs=1e-3)
+    assert checked.cost < instances.reference(name, objective) - report.ROUNDING
 
 
 def test_the_ablation_leaves_out_eleven_components(public_data):

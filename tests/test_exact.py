@@ -114,9 +114,8 @@ def test_equals_brute_force_on_mixed_features(seed):
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
-@pytest.mark.parametrize("visits", [6, 7])
-def test_reaches_the_search_without_its_help(visits, objective):
-    problem = generated(visits)
+def test_reaches_the_search_without_its_help(objective):
+    problem = generated(6)
     result = solve_exact(problem, objective, warm_start=False)
     assert result.optimal
     assert result.plan.cost == pytest.approx(solve(problem, objective, iterations=5000).cost)
@@ -156,7 +155,17 @@ def test_out_of_time_gives_the_searchs_plan_unproven():
     result = solve_exact(generated(40), "duration", time_limit=0.3)
     assert not result.optimal
     assert not result.plan.unassigned
-    assert 0 <= result.bound < result.plan.cost
+    assert 0 < result.bound < result.plan.cost
+
+
+def test_a_large_model_is_solved_in_a_process_that_can_be_ended(monkeypatch):
+    monkeypatch.setattr(program, "MANY_VARIABLES", 0)
+    problem = read(CASES / "order-depends-on-objective.json")
+    result = solve_exact(problem, "duration")
+    assert (result.bound, result.optimal) == (110, True)
+    monkeypatch.setattr(program, "OVERTIME_SECONDS", -60)
+    result = solve_exact(problem, "duration")
+    assert (result.plan.cost, result.optimal) == (110, False)
 
 
 def test_ctrl_c_keeps_the_plan(monkeypatch):

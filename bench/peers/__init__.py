@@ -17,6 +17,7 @@ from vrpmtw.errors import InputError
 from vrpmtw.problem import Problem
 
 NAMES = ("vroom", "ortools", "pyvrp+fleet", "pyvrp")
+SETTINGS = {"vroom": ("exploration_level",), "ortools": (), "pyvrp": ("first_penalty", "max_penalty")}
 WALL_CLOCK_ONLY = ("vroom", "ortools")
 
 
@@ -25,6 +26,10 @@ def prepare(run: Run, problem: Problem, clock: Callable[[], float]) -> Callable[
     library, _, told_fleet = run.solver.partition("+")
     if run.seconds is None or run.iterations is not None:
         raise InputError(f"{run.solver} takes a budget in --seconds only.")
+    for name in set(run.params) - set(SETTINGS[library]):
+        raise InputError(
+            f"{run.solver} has no setting {name!r}; it has {', '.join(SETTINGS[library]) or 'none'}."
+        )
     fleet = len(problem.vehicles)
     if told_fleet:
         fleet = instances.published_routes(run.instance, run.objective) or 0

@@ -44,8 +44,7 @@ def solve(scaled: Scaled, run: Run, clock: Callable[[], float]) -> tuple[Routes,
             start.RemoveInterval(earlier[1] + 1, later[0] - 1)
 
     search = pywrapcp.DefaultRoutingSearchParameters()
-    first = run.params.get("first_solution", "PARALLEL_CHEAPEST_INSERTION")
-    search.first_solution_strategy = getattr(routing_enums_pb2.FirstSolutionStrategy, first)
+    search.first_solution_strategy = routing_enums_pb2.FirstSolutionStrategy.PARALLEL_CHEAPEST_INSERTION
     search.local_search_metaheuristic = routing_enums_pb2.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
     search.time_limit.FromMilliseconds(round(1000 * (run.seconds or 0)))
     found = model.SolveWithParameters(search)

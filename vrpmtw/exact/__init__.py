@@ -66,6 +66,8 @@ def solve_exact(
         bound = proof.minimise(proof.model.program.costs, warm_start) if proof.plan.routes else 0.0
     except KeyboardInterrupt:
         raise Interrupted(proof.plan) from None
+    if not proof.plan.unassigned:
+        bound = max(bound, proof.model.plain_bound())
     plan = dataclasses.replace(proof.plan, seconds=time.perf_counter() - began)
     optimal = proof.loss() < least_loss + 0.5 and math.isclose(
         plan.cost, bound, rel_tol=PROVEN, abs_tol=PROVEN

@@ -101,12 +101,31 @@ class Model:
 
     def limit_loss(self, most: int) -> None:
         self.program.require(self.loss_costs().items(), high=most)
-        if most == 0:  # then the demand says how many routes there must be
+        if most == 0:
             used = [(arc.column, 1.0) for kind in self.kinds for arc in kind.leaving[DEPOT]]
-            for unit in range(min(len(kind.vehicle.capacity) for kind in self.kinds)):
-                largest = max(kind.vehicle.capacity[unit] for kind in self.kinds) + TOLERANCE
-                demand = sum(visit.delivery[unit] for visit in self._visits if visit.delivery)
-                self.program.require(used, low=math.ceil(demand / largest - TOLERANCE))
+            self.program.require(used, low=self._fewest_routes())
+
+    def _fewest_routes(self) -> int:
+        """What the demand takes, if every visit is served."""
+        fewest = min(1, len(self._visits))
+        for unit in range(min(len(kind.vehicle.capacity) for kind in self.kinds)):
+            largest = max(kind.vehicle.capacity[unit] for kind in self.kinds) + TOLERANCE
+            demand = sum(visit.delivery[unit] for visit in self._visits if visit.delivery)
+            fewest = max(fewest, math.ceil(demand / largest - TOLERANCE))
+        return fewest
+
+    def plain_bound(self) -> float:
+        """If every visit is served: the fewest vehicles, and the cheapest way into each visit.
+
+        It stands in where the time is too short for the relaxation.
+        """
+        cheapest: dict[int, float] = {}
+        for kind in self.kinds:
+            for (tail, head), arc in kind.arcs.items():
+                cost = self.program.costs[arc.column] - (tail == DEPOT) * kind.vehicle.fixed_cost
+                cheapest[head] = min(cost, cheapest.get(head, math.inf))
+        a_route = cheapest.pop(DEPOT, 0.0) + min(kind.vehicle.fixed_cost for kind in self.kinds)
+        return sum(cheapest.values()) + self._fewest_routes() * a_route
 
     def _columns(self, vehicle_id: int, route: Sequence[int]) -> list[int]:
         nodes = [DEPOT, *(self._node[visit_id] for visit_id in route), DEPOT]

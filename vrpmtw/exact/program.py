@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import math
+import pickle
+import subprocess
+import sys
 import tempfile
 from collections.abc import Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -13,6 +16,10 @@ import numpy as np
 
 Terms = Iterable[tuple[int, float]]  # (column, coefficient)
 GAP = 1e-7  # relative: HiGHS's own 1e-4 would call a plan optimal that is a whole leg too long
+# HiGHS heeds neither Ctrl-C nor its time limit during the first relaxation, which takes seconds from this
+# many variables on. Such a program is solved in a process that can be ended: this file, run as a script.
+MANY_VARIABLES = 10_000
+OVERTIME_SECONDS = 2.0
 
 
 class Outcome(NamedTuple):
@@ -76,6 +83,24 @@ class Program:
 
     def minimise(self, costs: Mapping[int, float], start: Mapping[int, float], seconds: float) -> Outcome:
         """`start` gives some of the integer variables, and HiGHS completes it."""
+        if len(self._names) < MANY_VARIABLES:
+            return self._minimise_here(costs, start, seconds)
+        request = pickle.dumps((vars(self), costs, start, seconds))
+        patience = seconds + OVERTIME_SECONDS if seconds < 1e6 else None
+        try:
+            done = subprocess.run(
+                [sys.executable, __file__], input=request, capture_output=True, timeout=patience
+            )
+        except subprocess.TimeoutExpired:
+            return Outcome(None, 0.0, False)
+        if done.returncode:
+            cause = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+            raise OSError(f"HiGHS ended with status {done.returncode}. {cause}".strip())
+        return Outcome(*pickle.loads(done.stdout))
+
+    def _minimise_here(
+        self, costs: Mapping[int, float], start: Mapping[int, float], seconds: float
+    ) -> Outcome:
         import highspy
 
         solver = self._load(costs)
@@ -105,3 +130,9 @@ def _run(solver: Any) -> bool:
             return True
         running.result()
     return False
+
+
+if __name__ == "__main__":
+    _program = Program()
+    _program.__dict__, *_arguments = pickle.load(sys.stdin.buffer)
+    pickle.dump(tuple(_program._minimise_here(*_arguments)), sys.stdout.buffer)
