@@ -20,7 +20,7 @@ _EXAMPLES = """\
 examples:
   vrpmtw offer stops.csv plan.csv --vehicles 4 --capacity 120 --shift 07:00-17:00 \\
       --lat 52.3702 --lon 4.8952 --demand 6 --service 10 --windows "08:00-10:00; 14:00-16:00"
-  vrpmtw offer day.json plan.json --location 17 --windows "09:00-11:00; 13:00-15:00\""""
+  vrpmtw offer day.json plan.json --location 17 --windows "32400-39600; 46800-54000\""""
 
 
 def add_parser(subparsers: Any) -> None:
@@ -34,7 +34,7 @@ def add_parser(subparsers: Any) -> None:
         "--rebook", action="store_true", help="other stops may move to another of their windows"
     )
     add = parser.add_argument_group("the new order").add_argument
-    add("--windows", required=True, metavar="TEXT", help="the slots to try, as in a spreadsheet")
+    add("--windows", required=True, metavar="TEXT", help="the slots to try, between semicolons")
     add("--lat", metavar="DEGREES", help="where it is, with --lon")
     add("--lon", metavar="DEGREES")
     add("--x", metavar="X", help="where it is, with --y, in the file's unit (km for a spreadsheet)")

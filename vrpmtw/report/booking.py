@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -25,7 +25,10 @@ class StopTimes(NamedTuple):
 def stop_times(problem: Problem, stop: Stop) -> StopTimes:
     """Rounded so that the start stays in its window, and the latest start promises no more than there is."""
     opens, closes = stop.window or ALWAYS
-    allowed = opens, min(closes, max(round(stop.latest_start, 6), stop.start, opens))
+    latest = min(closes, max(round(stop.latest_start, 6), stop.start, opens))
+    if not problem.clock and math.isfinite(latest):
+        latest = max(math.floor(round(latest * 100, 6)) / 100, opens)
+    allowed = opens, min(latest, closes)
     start = text.moment(problem, stop.start, allowed)
     waiting = text.number(stop.waiting / 60, 0) if problem.clock else text.number(stop.waiting)
     return StopTimes(
@@ -45,12 +48,13 @@ def route_times(problem: Problem, route: Route) -> tuple[str, str]:
 
 def vehicle_labels(problem: Problem) -> dict[int, str]:
     """A label of its own for each vehicle: the name, else the id, or both where names repeat."""
-
-    def key(label: str) -> str:
-        return " ".join(label.casefold().split())
-
-    labels = {vehicle.id: vehicle.name.strip() or str(vehicle.id) for vehicle in problem.vehicles}
-    if max(Counter(map(key, labels.values())).values()) == 1:
+    labels = {
+        vehicle.id: vehicle.name.strip() if re.search(r"[^\W_]", vehicle.name) else str(vehicle.id)
+        for vehicle in problem.vehicles
+    }
+    # Labels must stay apart after a spreadsheet program has changed their case, spaces or zeros.
+    bare = {re.sub(r"[.,]0+\b|\W|\b0+", "", label.casefold()) for label in labels.values()}
+    if len(bare) == len(labels):
         return labels
     return {vehicle.id: f"{vehicle.name.strip()} #{vehicle.id}".lstrip() for vehicle in problem.vehicles}
 

@@ -10,7 +10,7 @@ from vrpmtw.report import booking, text
 from vrpmtw.travel import estimate_note
 
 if TYPE_CHECKING:
-    from vrpmtw.offer import Offer
+    from vrpmtw.booking import Offer
 
 
 def dumps(plan: Plan, offers: Sequence[Offer]) -> str:
@@ -36,6 +36,7 @@ def _answer(plan: Plan, offer: Offer) -> str:
     extra = f"extra cost {offer.extra_cost:.2f}"
     if booking.cost_is_time(problem):
         what = "driving" if plan.objective == "distance" else "working time"
-        extra = f"{text.number(abs(offer.extra_cost) / 60, 1)} min {'less' if offer.extra_cost < -3 else 'more'} {what}"
+        minutes = round(offer.extra_cost / 60, 1)
+        extra = f"{text.number(abs(minutes))} min {'less' if minutes < 0 else 'more'} {what}"
     vehicle = booking.vehicle_titles(problem)[offer.vehicle.id]
     return f"{vehicle} at {text.moment(problem, offer.start, offer.window)} {place}: {extra}"

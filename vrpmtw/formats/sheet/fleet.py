@@ -57,7 +57,7 @@ def read(data: bytes, source: str, units: Sequence[str], depots: Mapping[int, st
     table = read_table(data, source, _score, "A fleet file has columns such as name, capacity and shift.")
     reader = _Reader(table, units, depots)
     table.drop_overlong_rows()
-    kinds = [reader.kind(row) for row in table.rows if row.name.casefold() not in ("total", "totals")]
+    kinds = [reader.kind(row) for row in table.rows if not table.is_total(row)]
     table.raise_faults()
     if not any(kind.count for kind in kinds):
         raise InputError(f"{source} lists no vehicle.")
@@ -105,6 +105,8 @@ class _Reader:
         kind = Kind(Vehicle(), 0, self.shifts.read(row))
         if len({shift.day for shift in kind.shifts}) < len(kind.shifts):
             self.table.fault(row, "it has two shifts in a day. Give each a row of its own.")
+        if len(row.cells) == 1 and len(self.table.columns) > 2 and not self.capacity:
+            self.table.fault(row, "it has only a first cell. If it is a remark, begin it with #.")
         fields: dict[str, Any] = {"name": row.name}
         with checking(row):
             kind.count = numbers.whole(row, columns["count"], 1, MAX_VEHICLES)

@@ -10,8 +10,14 @@ _FORMULA = r"(?:['\"]|[^\S\t\r\n])*[-+=@\uff0d\uff0b\uff1d\uff20]"
 _NEGATIVE_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?")
 
 
+def writable(text: str) -> str:
+    """Without NUL and lone surrogates, which JSON can hold and a text file cannot."""
+    return re.sub("[\0\ud800-\udfff]", "\ufffd", text)
+
+
 def escape(text: str) -> str:
     """An apostrophe before what would be a formula. Text that has one there already gets another."""
+    text = writable(text)
     return text if _NEGATIVE_NUMBER.fullmatch(text) else re.sub(f"{_CELL_START}(?={_FORMULA})", "'", text)
 
 

@@ -9,10 +9,12 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
 from vrpmtw.errors import InputError
 from vrpmtw.formats.sheet import plan_writer, quantities, windows
 from vrpmtw.formats.sheet.grid import trimmed
-from vrpmtw.formats.sheet.inert import unescape
+from vrpmtw.formats.sheet.inert import unescape, writable
 from vrpmtw.formats.sheet.table import Column, Row, Table, quoted, read_table, spelled
 from vrpmtw.formats.stated import Mismatch, StatedPlan
 from vrpmtw.formats.text import warn
@@ -96,7 +98,7 @@ def promised_windows(data: bytes, source: str, problem: Problem) -> dict[int, Wi
 
 def _key(cell: str) -> str:
     """Text as it compares, whatever saving it again did to its spaces, case and leading zeros."""
-    key = " ".join(unescape(trimmed(cell)).casefold().split())
+    key = " ".join(trimmed(unescape(trimmed(writable(cell)))).casefold().split())
     number = re.fullmatch(r"0*([0-9]+)([.,]0{1,2})?", key[:40])
     return number[1] if number and len(key) <= 40 else key
 
@@ -123,8 +125,10 @@ def _matches(
     """The visit of each row whose `wanted` cell is filled."""
     finder = _Finder(table, problem)
     table.drop_overlong_rows()
-    rows = [row for row in table.rows if not quantities.is_blank(wanted(row)) and finder.names_a_stop(row)]
-    found = finder.assign(rows)
+    stops = [row for row in table.rows if finder.names_a_stop(row)]
+    found = finder.assign(stops)
+    rows = [row for row in stops if not quantities.is_blank(wanted(row))]
+    _warn_of_renaming(table, [_Match(row, found[row]) for row in rows if row in found])
     missing = [row for row in rows if row not in found]
     if skip_missing and found and missing:
         listed = ", ".join(row.place for row in missing[:10]) + (", ..." if len(missing) > 10 else "")
@@ -158,7 +162,8 @@ class _Finder:
         self.by_name: dict[str, list[Visit]] = {}
         for visit in problem.visits:
             self.by_name.setdefault(_key(visit.name), []).append(visit)
-        self._points = {visit.id: plan_writer.point(problem, visit) for visit in problem.visits}
+        self._points = np.array([plan_writer.point(problem, visit) for visit in problem.visits])
+        self._names = {visit.id: _key(visit.name) for visit in problem.visits}
         self._extras = {v.id: {t: _key(str(cell)) for t, cell in v.extra.items()} for v in problem.visits}
 
     def names_a_stop(self, row: Row) -> bool:
@@ -176,25 +181,24 @@ class _Finder:
 
     def _best(self, row: Row) -> tuple[tuple[int, ...], Visit] | None:
         numbered = self.by_id.get(_key(row.raw(self.id)))
-        point = self._point(row)
+        name, point = _key(row.name), self._point(row)
+        here = self._visits_at(point)
         cells = {title: _key(row.raw(column)) for title, column in self.carried.items()}
 
         def fit(visit: Visit) -> tuple[int, ...]:
-            own, extra = self._points[visit.id], self._extras[visit.id]
-            here = bool(point) and all(abs(a - b) <= SAME_POINT for a, b in zip(point, own, strict=True))
+            extra = self._extras[visit.id]
             agreeing = sum(extra.get(title, "") == cell for title, cell in cells.items())
-            return _key(visit.name) == _key(row.name), here, agreeing, visit is numbered
+            return self._names[visit.id] == name, visit.id in here, agreeing, visit is numbered
 
         if numbered and fit(numbered)[:3] == (True, bool(point), len(cells)):
             return fit(numbered), numbered
-        namesakes = self.by_name.get(_key(row.name), [])
+        namesakes = self.by_name.get(name, [])
         if not row.name:  # Only the place, or else the number, tells who it is.
-            candidates = [v for v in self.problem.visits if fit(v)[1]] if point else []
-            candidates = candidates or ([numbered] if numbered and not point else [])
+            candidates = list(here.values()) if point else [numbered] if numbered else []
+        elif namesakes and (len(namesakes) == 1 or not point):
+            candidates = namesakes
         elif namesakes:
-            candidates = (
-                namesakes if len(namesakes) == 1 or not point else [v for v in namesakes if fit(v)[1]]
-            )
+            candidates = [visit for visit in here.values() if self._names[visit.id] == name]
         elif point:
             candidates = [numbered] if numbered and fit(numbered)[1:3] == (True, len(cells)) else []
         else:
@@ -206,12 +210,31 @@ class _Finder:
             )
         return ranked[0] if ranked else None
 
+    def _visits_at(self, point: tuple[float, ...]) -> dict[int, Visit]:
+        if not point or not self.problem.visits:
+            return {}
+        first, second = (np.abs(self._points[:, axis] - point[axis]) <= SAME_POINT for axis in (0, 1))
+        visits = (self.problem.visits[int(at)] for at in np.flatnonzero(first & second))
+        return {visit.id: visit for visit in visits}
+
     def _point(self, row: Row) -> tuple[float, ...]:
         with contextlib.suppress(ValueError):
             point = tuple(float(row.raw(axis).replace(",", ".")) for axis in self.axes)
             if all(map(math.isfinite, point)):
                 return point
         return ()
+
+
+def _warn_of_renaming(table: Table, matches: list[_Match]) -> None:
+    """It may be another customer in the same building. Names without letters are just mangled."""
+    renamed = [
+        f"{row.place} as {quoted(visit.name)}"
+        for row, visit in matches
+        if row.name and _key(row.name) != _key(visit.name) and any(map(str.isalpha, visit.name))
+    ]
+    if renamed:
+        listed = ", ".join(renamed[:10]) + (", ..." if len(renamed) > 10 else "")
+        warn(f"{table.source}: read by number and place, though the name differs: {listed}.")
 
 
 def _warn_of_strays(table: Table, placed: list[tuple[int, _Match]], labels: dict[int, str]) -> None:

@@ -33,7 +33,7 @@ def dumps(plan: Plan) -> str:
         cells |= {"demand": booking.amounts(visit.delivery), "pickup": booking.amounts(visit.pickup)}
         cells |= {carried[title]: str(value) for title, value in visit.extra.items()}
         writer.writerow(escape(cells.get(title, "")) for title in titles)
-    content = out.getvalue().replace("\0", "\ufffd").encode(errors="replace").decode()
+    content = out.getvalue()
     # Without the byte-order mark, Excel reads UTF-8 in the local code page.
     return content if content.isascii() else "\ufeff" + content
 

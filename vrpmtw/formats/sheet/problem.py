@@ -193,6 +193,8 @@ def _vehicles(kinds: Sequence[Kind], depots: dict[int, Place], days: Sequence[Da
         raise InputError(f"the fleet has {total:,} shifts in all; the limit is {MAX_VEHICLES:,}.")
     if not total:
         raise InputError("no vehicle's shift is on a day of the plan and inside its depot's window.")
+    if idle := [str(day) for day in days if not any(day in worked for worked in shifts)]:
+        warn(f"no vehicle works on {', '.join(idle[:10])}, though stops have windows then.")
     fleet = []
     for day in sorted({day for worked in shifts for day in worked}, key=str):
         number = 0
@@ -202,7 +204,7 @@ def _vehicles(kinds: Sequence[Kind], depots: dict[int, Place], days: Sequence[Da
                 if day in worked:
                     name = kind.vehicle.name
                     name = f"{name} {copy}" if name and kind.count > 1 else name
-                    name = f"{name or f'Vehicle {number}'} on {day}" if len(days) > 1 else name
+                    name = f"{name or f'Vehicle {number}'} on {day}" if day else name
                     fleet.append(dataclasses.replace(kind.vehicle, shift=worked[day], name=name))
     return fleet
 

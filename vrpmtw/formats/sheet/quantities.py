@@ -11,7 +11,7 @@ from vrpmtw.errors import InputError
 from vrpmtw.formats.sheet.grid import Number
 from vrpmtw.formats.sheet.table import Column, Row, Table, quoted
 
-_DASHES = dict.fromkeys([*range(0x2010, 0x2016), 0x2212, 0x301C, ord("~")], "-")
+_DASHES = dict.fromkeys([*range(0x2010, 0x2016), 0x2212, 0x301C, 0xFF0D, 0xFF5E, ord("~")], "-")
 _PLAIN = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d{1,3})?", re.ASCII)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([ '.,])\d{3}(\1\d{3})*(?:(?!\1)([.,])\d+)?", re.ASCII)
 _TWO_WAYS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
@@ -136,9 +136,9 @@ class Quantities:
         if column is None or is_blank(cell):
             return default
         if not isinstance(cell, Number):
-            cell = cell.strip("$\u20ac\xa3 \xa0")
+            cell = cell.strip("$\u20ac\xa3 \xa0") or cell
             if column.unit and cell.lower().endswith(column.unit):
-                cell = cell[: -len(column.unit)]
+                cell = cell[: -len(column.unit)] or cell
         return values.number(number(cell, column.words, self._marks[column]), column.words)
 
     def whole(self, row: Row, column: Column | None, default: int, most: int) -> int:

@@ -61,8 +61,12 @@ def score(columns: list[Column]) -> int:
     return sum(bool(spelled(columns, names)) for names in _KNOWN) + window_columns.count(columns, WINDOW)
 
 
+def _is_depot(cell: str) -> bool:
+    return quantities.plain(cell).rstrip(".") in ("depot", "d\xe9p\xf4t")
+
+
 def skills(cell: str) -> frozenset[int | str]:
-    named = (" ".join(skill.split()).casefold() for skill in re.split(r"[;,|\n]", cell))
+    named = (quantities.plain(skill) for skill in re.split(r"[;,|\n]", cell))
     return frozenset(skill for skill in named if not is_blank(skill))
 
 
@@ -79,11 +83,13 @@ def by_unit(table: Table, names: str) -> dict[str, Column]:
 
 def read(data: bytes, source: str) -> Stops:
     table = read_table(data, source, score, _NEEDS)
+    if not table.rows:
+        raise table.error("there are no rows under the header.")
     if len(table.rows) > MAX_LOCATIONS:
         raise InputError(f"{source} has {len(table.rows):,} rows; the limit is {MAX_VISITS:,} stops.")
     reader = _Reader(table)
     table.drop_overlong_rows()
-    places = [reader.place(row) for row in table.rows if not reader.is_remark(row)]
+    places = [reader.place(row) for row in table.rows if not reader.is_total(row)]
     count = sum(not place.is_depot for place in places)
     if count > MAX_VISITS:
         raise InputError(f"{source} has {count:,} stops; the limit is {MAX_VISITS:,}.")
@@ -142,7 +148,7 @@ class _Reader:
     def _carried_columns(self) -> dict[str, Column]:
         columns = self.table.others()
         if self.type and any(
-            row.raw(self.type).strip().casefold() not in ("", "depot") for row in self.table.rows
+            not (is_blank(cell := row.raw(self.type)) or _is_depot(cell)) for row in self.table.rows
         ):
             columns.append(self.type)
         carried: dict[str, Column] = {}
@@ -152,19 +158,27 @@ class _Reader:
                 carried[f"{title} (column {column.position + 1})" if title in carried else title] = column
         return carried
 
-    def is_remark(self, row: Row) -> bool:
-        """A line of totals or a comment, with no coordinates."""
-        first = next(cell for cell in row.cells if cell.strip()).strip().casefold()
-        remark = re.fullmatch(r"(grand |sub)?totals?:?|sum:?|#( .*)?", first, re.DOTALL)
-        return bool(remark) and not any(re.search(r"\d", row.raw(axis)) for axis in self.axes)
+    def is_total(self, row: Row) -> bool:
+        """A shop may be called Total too, but then it has a place of its own."""
+        if not self.table.is_total(row):
+            return False
+        try:
+            total = [quantities.number(row[axis].replace(",", "."), "") for axis in self.axes]
+        except InputError:
+            return True
+        with contextlib.suppress(InputError):
+            points = [self._point(other) for other in self.table.rows[:-1]]
+            scale = 1 if self.geographic else _METRES[self.axes[1].unit if self.axes[1] else ""]
+            return len(points) > 1 and math.isclose(sum(y for _, y in points), total[1] * scale, rel_tol=1e-4)
+        return False
 
     def place(self, row: Row) -> Place:
         place, checking = Place(row), self.table.checking
         with checking(row):
-            place.is_depot = row[self.type].casefold() in ("depot", "d\xe9p\xf4t")
+            place.is_depot = _is_depot(row[self.type])
         with checking(row):
             place.point = self._point(row)
-        place.spans = self.windows.read(row)
+        place.spans = self.windows.read(row, every_day=place.is_depot)
         if len(place.spans) > MAX_WINDOWS:
             self.table.fault(row, f"it has more than {MAX_WINDOWS:,} windows, which is the limit.")
         with checking(row):

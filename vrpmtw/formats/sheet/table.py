@@ -17,6 +17,8 @@ from vrpmtw.formats.text import warn
 HEADER_WITHIN = 30  # lines that hold anything
 LISTED_ROWS = 10  # for one fault that many rows share
 LISTED_FAULTS = 200
+_COMMENT = re.compile("#(?![0-9])|```")
+_TOTALS = frozenset(("total", "totals", "grand total", "sum"))
 
 
 def quoted(text: str) -> str:
@@ -99,6 +101,12 @@ class Table:
         noun = "line" if grid.delimiter else "row"
         self.header = Row(header, noun)
         self.rows = [Row(line, noun) for line in grid.lines if line.cells != header.cells]
+        self.rows = [row for row in self.rows if len(row.cells) > 1 or not _COMMENT.match(row.cells[0])]
+
+    def is_total(self, row: Row) -> bool:
+        """Whether this is the last row, and calls itself the sum of the others."""
+        words = (cell.strip().rstrip(":").casefold() for cell in row.cells[:3])
+        return row is self.rows[-1] and not _TOTALS.isdisjoint(words)
 
     def take_all(self, columns: Iterable[Column]) -> list[Column]:
         columns = list(columns)

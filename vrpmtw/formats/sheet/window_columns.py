@@ -66,8 +66,11 @@ class WindowColumns:
             row.raw(column) for row in table.rows for column in (*self.columns, self._date)
         )
 
-    def read(self, row: Row) -> list[Span]:
-        """The row's windows. Each cell that cannot be read is a fault of the table."""
+    def read(self, row: Row, *, every_day: bool = False) -> list[Span]:
+        """The row's windows. Each cell that cannot be read is a fault of the table.
+
+        `every_day` passes over the date column, which is filled down through the depot's row too.
+        """
         found: list[Span] = []
         for column in self._whole:
             with self._table.checking(row):
@@ -76,7 +79,7 @@ class WindowColumns:
             with self._table.checking(row):
                 found += windows.span_between(row[opens], row[closes], self._what, self._day_first)
         with self._table.checking(row):
-            if not is_blank(row[self._date]):
+            if not every_day and not is_blank(row[self._date]):
                 day = windows.date(row[self._date], self._day_first)
                 found = [span._replace(day=span.day or day) for span in found or [Span(day, 0, windows.DAY)]]
         return found

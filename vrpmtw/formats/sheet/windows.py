@@ -68,7 +68,9 @@ def day_comes_first(cells: Iterable[str]) -> bool | None:
 
 
 def date(cell: str, day_first: bool | None) -> datetime.date:
-    """A cell that holds a date alone."""
+    """A cell that holds a date alone, or Excel's count of days where its format was lost."""
+    if re.fullmatch("[45][0-9]{4}", cell):
+        return datetime.date(1899, 12, 30) + datetime.timedelta(int(cell))
     found = _DATE.fullmatch(re.sub(r"[ t]0?0:00(:00)?$", "", plain(cell)))
     if not found:
         raise InputError(f"the date {quoted(cell)} cannot be read. Write it as 2026-03-25.")

@@ -17,6 +17,9 @@ def chart(plan: Plan) -> Markup | None:
     history = [(time, cost) for time, cost in plan.history if math.isfinite(cost)]
     if not history:
         return None
+    # A rise means that more stops are served, and the costs before it do not compare with those after.
+    rises = [index for index in range(1, len(history)) if history[index][1] > history[index - 1][1] + 1e-6]
+    history = history[max(rises, default=0) :]
     problem = plan.problem
     last = max(plan.seconds, history[-1][0], 1e-3)
     low, high = min(cost for _, cost in history), max(cost for _, cost in history)
@@ -50,7 +53,5 @@ def chart(plan: Plan) -> Markup | None:
         f"{words.cost(problem, history[-1][1])} in {text.number(last)} s and "
         f"{text.counted(plan.iterations, 'iteration')}. It last improved at {text.number(history[-1][0])} s."
     )
-    if high > history[0][1] or history[-1][1] > low:
-        caption += " It rises where more stops are served."
     plot = tag("div.plot", tag("div.levels", levels), drawing, tag("div.ticks", ticks))
-    return tag("figure.chart", plot, tag("figcaption", caption))
+    return tag("figure.chart", tag("h3", "Cost over search time"), plot, tag("figcaption", caption))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import html
 import re
 from collections.abc import Iterable
-from typing import Union
+from typing import TypeAlias
 
 # Control characters, overrides of the writing direction, and surrogates, which UTF-8 cannot hold.
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -15,7 +15,7 @@ class Markup(str):
     """Text that is HTML already."""
 
 
-Content = Union[str, None, Iterable["Content"]]
+Content: TypeAlias = str | Iterable["Content"] | None
 
 
 def _escaped(text: str) -> str:

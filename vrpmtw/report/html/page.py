@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import base64
+import dataclasses
+import datetime
 import hashlib
 import re
 from importlib import resources
@@ -14,6 +16,7 @@ from vrpmtw.report.html import cost_chart, route_map, route_sheet, timeline, wor
 from vrpmtw.report.html.markup import Content, Markup, table, tag
 from vrpmtw.travel import estimate_note
 
+FEW_ROUTES, MANY_ROUTES = 5, 8
 UNFOLDED = 150  # With more stops than this, routes start folded.
 _REASONS = {
     "capacity": "Too large",
@@ -25,6 +28,7 @@ _REASONS = {
 
 
 def dumps(plan: Plan) -> str:
+    plan, time_note = _on_a_clock(plan)
     style, script = (_asset(name) for name in ("page.css", "page.js"))
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     title = f"Plan for {plan.problem.name}" if plan.problem.name else "Plan"
@@ -42,27 +46,43 @@ def dumps(plan: Plan) -> str:
     )
     titles = booking.vehicle_titles(plan.problem)
     chart = cost_chart.chart(plan)
+    # A few routes leave room for the chart beside the map.
+    beside, below = (chart, None) if len(plan.routes) <= FEW_ROUTES else (None, chart)
+    side = tag("div.side", _fleet(plan, titles), beside)
     body = tag(
         "body",
         timeline.hatching(),
-        _header(plan, title),
+        _header(plan, title, time_note),
         _totals(plan),
-        tag("section", route_map.whole(plan), _fleet(plan, titles), id="overview"),
+        tag("section", route_map.whole(plan, titles), side, id="overview"),
         _left_out(plan),
         _routes(plan, titles),
         _bookings(plan, titles),
-        chart and tag("section", tag("h2", "The search"), chart, id="search"),
-        tag("footer", f"vrpmtw {__version__}"),
+        below and tag("section", below),
+        tag("footer", f"vrpmtw {__version__}, objective {plan.objective}, cost {plan.cost:.3f}"),
         tag("script", script),
     )
     return f"<!doctype html>\n{tag('html', head, body, lang='en')}\n"
+
+
+def _on_a_clock(plan: Plan) -> tuple[Plan, str]:
+    """A problem on the globe counts in seconds. Where they span hours, people read them as clock times."""
+    last = max((route.end for route in plan.routes), default=0)
+    if plan.problem.clock or not plan.problem.geographic or last < 2 * 3600:
+        return plan, ""
+    unix = last > 366 * text.DAY
+    problem = dataclasses.replace(
+        plan.problem, clock=True, first_day=datetime.date(1970, 1, 1) if unix else None
+    )
+    note = " Times are in UTC." if unix else " Clock times count from the input's second 0."
+    return dataclasses.replace(plan, problem=problem), note
 
 
 def _asset(name: str) -> Markup:
     return Markup(resources.files(__package__).joinpath(name).read_text("utf-8"))
 
 
-def _header(plan: Plan, title: str) -> Markup:
+def _header(plan: Plan, title: str, time_note: str) -> Markup:
     problem = plan.problem
     departures = sorted(route.departure for route in plan.routes)
     days = dict.fromkeys(words.day(problem, time) for time in departures[:1] + departures[-1:])
@@ -74,7 +94,11 @@ def _header(plan: Plan, title: str) -> Markup:
     links = [("routes", "Routes"), ("bookings", "Booking list")] if plan.routes else []
     return tag(
         "header",
-        tag("div", tag("h1", title), tag("p", dates and f"{dates}. ", aim, " ", estimate_note(problem))),
+        tag(
+            "div",
+            tag("h1", title),
+            tag("p", dates and f"{dates}. ", aim, " ", estimate_note(problem), time_note),
+        ),
         tag(
             "nav", (tag("a", label, href=f"#{to}") for to, label in links), tag("button", "Print", id="print")
         ),
@@ -88,7 +112,7 @@ def _totals(plan: Plan) -> Markup:
         return tag(f"div{kind}", tag("dt", label), tag("dd", value))
 
     def time(label: str, length: float) -> Markup:
-        parts = re.split("( h| min)", text.length(problem, length))
+        parts = re.split("( h| min)", text.length(problem, length)) if problem.clock else [f"{length:,.1f}"]
         return total(label, [tag("small", p) if index % 2 else p for index, p in enumerate(parts)])
 
     served = len(problem.visits) - len(plan.unassigned)
@@ -125,7 +149,8 @@ def _fleet(plan: Plan, titles: dict[int, str]) -> Markup | None:
         )
         for index, route in enumerate(plan.routes)
     )
-    return tag("div", axis.labels(), tag("div.rows", rows), timeline.legend(3), id="fleet")
+    kind = "div.many" if len(plan.routes) > MANY_ROUTES else "div"
+    return tag(kind, axis.labels(), tag("div.rows", rows), timeline.legend(3), id="fleet")
 
 
 def _left_out(plan: Plan) -> Markup | None:

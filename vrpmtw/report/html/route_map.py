@@ -40,10 +40,10 @@ def _path(route: Route) -> list[int | None]:
     return [route.vehicle.start, *(stop.visit.location for stop in route.stops), route.vehicle.end]
 
 
-def whole(plan: Plan) -> Markup | None:
+def whole(plan: Plan, titles: Mapping[int, str]) -> Markup | None:
     """None where no stop has coordinates."""
     left_out = [left.visit for left in plan.unassigned]
-    drawing = _drawing(plan.problem, dict(enumerate(plan.routes)), left_out, 520)
+    drawing = _drawing(plan.problem, dict(enumerate(plan.routes)), titles, left_out, 520)
     if drawing is None:
         return None
     buttons = (("+", "Zoom in", 2), ("\u2212", "Zoom out", 0.5), ("\u21ba", "Show all", 0))
@@ -51,13 +51,17 @@ def whole(plan: Plan) -> Markup | None:
     return tag("figure.map", drawing, zoom, id="map")
 
 
-def single(problem: Problem, index: int, route: Route) -> Markup | None:
-    drawing = _drawing(problem, {index: route}, [], 230)
+def single(problem: Problem, index: int, route: Route, title: str) -> Markup | None:
+    drawing = _drawing(problem, {index: route}, {route.vehicle.id: title}, [], 230)
     return drawing and tag("figure.map.paper", drawing)
 
 
 def _drawing(
-    problem: Problem, routes: Mapping[int, Route], left_out: list[Visit], height: int
+    problem: Problem,
+    routes: Mapping[int, Route],
+    titles: Mapping[int, str],
+    left_out: list[Visit],
+    height: int,
 ) -> Markup | None:
     if problem.coordinates is None:
         return None
@@ -69,7 +73,7 @@ def _drawing(
     vehicles = [route.vehicle for route in routes.values()] or problem.vehicles
     depots = sorted({at for v in vehicles for at in (v.start, v.end) if at is not None and known[at]})
     projection = _Projection(problem, sorted(stops.union(depots)), height)
-    at, titles = projection.at, booking.vehicle_titles(problem)
+    at = projection.at
 
     def marker(selector: str, location: int, title: str, *shape: Content) -> Markup | None:
         if location not in at:
@@ -83,7 +87,7 @@ def _drawing(
         title = titles[route.vehicle.id]
         legs = [
             f"M{at[a]}L{at[b]}" if a in at and b in at else "" for a, b in itertools.pairwise(_path(route))
-        ]  # type: ignore[index]
+        ]
         parts = {"reach": legs, "ends": [legs[0], legs[-1]], "legs": legs[1:-1]}
         paths = (tag(f"path.{kind}", d="".join(part)) for kind, part in parts.items())
         lines.append(tag("g", tag("title", title), paths, **words.of_route(index)))

@@ -42,7 +42,7 @@ def sheet(problem: Problem, index: int, route: Route, title: str, unfolded: bool
     heads = [
         tag("th.number", "#"),
         tag("th.name", "Stop"),
-        tag("th.load", "Load") if loads else None,
+        tag("th.load", "Deliver") if loads else None,
         tag("th.slot", "Window to book"),
         tag("th.arrival", "Arrive"),
         tag("th.start", "Start"),
@@ -52,12 +52,12 @@ def sheet(problem: Problem, index: int, route: Route, title: str, unfolded: bool
     return tag(
         "details.route",
         tag("summary", tag("h3", title), tag("span", _summary(problem, route))),
-        route_map.single(problem, index, route),
+        route_map.single(problem, index, route, title),
         table("table.stops", heads, rows),
         tag(
             "div.paper",
             timeline.legend(),
-            tag("small", f"{problem.name}. ".lstrip(". "), estimate_note(problem)),
+            tag("small", problem.name and f"Plan for {problem.name}. ", estimate_note(problem)),
         ),
         id=f"route-{index + 1}",
         open=unfolded,

@@ -17,7 +17,7 @@ _COLOURS = ("#1f6fc5", "#c8500a", "#1b8450", "#9146b8", "#b92a5c", "#0b8190", "#
 def colour(index: int) -> str:
     if index < len(_COLOURS):
         return _COLOURS[index]
-    return f"hsl({index * 137.5 % 360:.0f} {(70, 50, 85)[index % 3]}% {(36, 45, 30)[index % 3]}%)"
+    return f"hsl({index * 137.5 % 360:.0f} {(70, 50, 85)[index % 3]}% {(32, 38, 28)[index % 3]}%)"
 
 
 def of_route(index: int) -> dict[str, object]:
