@@ -44,6 +44,7 @@ def test_other_stops_keep_their_booking_unless_rebooked(offer):
     order = ["--x", "-10", "--y", "0", "--windows", "08:00-08:10"]
     code, lines = offer(*order)
     assert (code, lines[0]) == (1, "08:00-08:10  does not fit")
+    assert offer(*order, plan="Route #1: 1\n")[0] == 1
     code, lines = offer(*order, "--rebook")
     assert code == 0
     assert lines[0].endswith("as its first stop: 40 min more driving")

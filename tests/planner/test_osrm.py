@@ -143,6 +143,20 @@ def test_a_spreadsheet_is_planned_and_an_order_offered_by_road(server, tmp_path,
     assert "as its first stop: 0 min more driving" in capsys.readouterr().out
 
 
+def test_json_is_planned_and_an_order_offered_by_road(server, tmp_path, capsys):
+    day, plan = tmp_path / "day.json", tmp_path / "plan.json"
+    vehicle = {"id": 1, "start": corner(0, 2), "costs": {"per_hour": 0, "per_km": 1000}}
+    day.write_text(json.dumps({"vehicles": [vehicle], "jobs": [{"id": 7, "location": corner(0, 5)}]}))
+    assert main(["run", str(day), "--osrm", server, "--iterations", "5", "--output", str(plan)]) == 0
+    assert float(capsys.readouterr().out.split()[-1]) == pytest.approx(3 * BLOCK, abs=2)
+    lon, lat = corner(0, 6)
+    order = ["--lon", str(lon), "--lat", str(lat), "--windows", "0-3600"]
+    assert main(["offer", str(day), str(plan), "--osrm", server, *order]) == 0
+    answer, _, cost = capsys.readouterr().out.rpartition(" ")
+    assert answer.endswith("as stop 2, after visit 7: extra cost")
+    assert float(cost) == pytest.approx(BLOCK, abs=2)
+
+
 OK = {"code": "Ok", "durations": [[0, 60], [70, 0]], "distances": [[0, 500], [600, 0]]}
 PAIR = problem_at([(4.9, 52.3), (4.91, 52.3)])
 

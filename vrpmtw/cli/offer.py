@@ -50,8 +50,9 @@ def add_parser(subparsers: Any) -> None:
 
 def _offer(args: argparse.Namespace) -> int:
     import vrpmtw
+    from vrpmtw.formats import sol
     from vrpmtw.formats.plans import read_plan, read_windows
-    from vrpmtw.formats.text import at
+    from vrpmtw.formats.text import at, peek, read_bytes
     from vrpmtw.osrm import with_road_times
     from vrpmtw.report import offers
     from vrpmtw.schedule import make_plan
@@ -65,10 +66,12 @@ def _offer(args: argparse.Namespace) -> int:
     routes = read_plan(args.plan, problem)
     if args.osrm is not None:
         problem = with_road_times(problem, args.osrm)
-    if not args.rebook and not args.plan.lower().endswith(".sol"):  # which states no windows
+    if not args.rebook and not sol.recognises(peek(read_bytes(args.plan))):
         problem = vrpmtw.pin(problem, read_windows(args.plan, problem))
     with at(f"{args.plan} does not fit the problem as these options give it"):
         plan = make_plan(problem, args.objective, routes)
+    if not args.rebook:
+        problem = vrpmtw.pin(problem, plan)  # for the stops whose window the file does not state
     answers = vrpmtw.offer(problem, plan, order)
     print(offers.dumps(plan, answers), end="")
     return ExitCode.OK if any(answer.fits for answer in answers) else ExitCode.INFEASIBLE

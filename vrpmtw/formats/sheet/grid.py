@@ -99,6 +99,9 @@ def _text_lines(text: str, delimiter: str, source: str) -> Iterator[Line]:
         for cells in reader:
             if exhausted:  # The reader looks past the last line only from inside quotes.
                 raise InputError(f'{source}, line {number}: a quotation mark (") is never closed.')
+            if len(cells) == 1 and cells[0].count(delimiter) > 1 and not re.search("[\r\n]", cells[0]):
+                # A program set to another delimiter showed the line in one cell, and saved it in quotes.
+                cells = next(csv.reader(cells, delimiter=delimiter, skipinitialspace=True))
             yield Line(number, cells or [""])
             number = reader.line_num + 1
     except csv.Error:

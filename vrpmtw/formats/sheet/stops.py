@@ -83,6 +83,8 @@ def by_unit(table: Table, names: str) -> dict[str, Column]:
 
 def read(data: bytes, source: str) -> Stops:
     table = read_table(data, source, score, _NEEDS)
+    if all(spelled(table.columns, name) for name in ("vehicle", "visit", "route start")):
+        raise InputError(f"{source}: this is a plan, and the file of stops is needed.")
     if not table.rows:
         raise table.error("there are no rows under the header.")
     if len(table.rows) > MAX_LOCATIONS:

@@ -19,29 +19,31 @@ Content: TypeAlias = str | Iterable["Content"] | None
 
 
 def _escaped(text: str) -> str:
-    return html.escape(_UNPRINTABLE.sub("\ufffd", text))
+    return html.escape(text if text.isprintable() else _UNPRINTABLE.sub("\ufffd", text))
 
 
-def join(*content: Content) -> Markup:
-    return Markup(
-        "".join(
-            part if isinstance(part, Markup) else _escaped(part) if isinstance(part, str) else join(*part)
-            for part in content
-            if part is not None
-        )
-    )
+def _write(content: Iterable[Content], pieces: list[str]) -> None:
+    for part in content:
+        if isinstance(part, str):
+            pieces.append(part if isinstance(part, Markup) else _escaped(part))
+        elif part is not None:
+            _write(part, pieces)
 
 
 def tag(selector: str, *content: Content, **attributes: object) -> Markup:
     """`tag("td.late", "text", data_route=3)`. An attribute that is None or False is left out."""
-    name, *classes = selector.split(".")
-    attributes = {"class": " ".join(classes) or None, **attributes}
-    written = "".join(
-        f" {key.replace('_', '-')}" + ("" if value is True else f'="{_escaped(str(value))}"')
-        for key, value in attributes.items()
-        if value is not None and value is not False
-    )
-    return Markup(f"<{name}{written}>" + ("" if name in ("meta", "input") else f"{join(*content)}</{name}>"))
+    name, _, classes = selector.partition(".")
+    pieces = [f'<{name} class="{classes.replace(".", " ")}"' if classes else f"<{name}"]
+    for key, value in attributes.items():
+        if value is not None and value is not False:
+            pieces.append(
+                f" {key.replace('_', '-')}" + ("" if value is True else f'="{_escaped(str(value))}"')
+            )
+    pieces.append(">")
+    if name not in ("meta", "input"):
+        _write(content, pieces)
+        pieces.append(f"</{name}>")
+    return Markup("".join(pieces))
 
 
 def table(selector: str, heads: Iterable[Content], rows: Iterable[Content]) -> Markup:
