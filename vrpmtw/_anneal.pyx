@@ -36,8 +36,6 @@ cdef class Annealer:
     cdef readonly long long iterations
     cdef readonly long long served_iterations
     cdef readonly int fewest_missing  # in the last segment
-    cdef public long long[12] tried
-    cdef public long long[12] helped
 
     def __cinit__(self, Solution solution not None):
         self.solution, self.moves, self.paper = solution, Moves(solution), PaperOperators(solution)
@@ -72,8 +70,6 @@ cdef class Annealer:
             self.iterations += 1
             removal = deck[below(self.solution.random, cards)]
             result = self.iterate(removal, insertion)
-            self.tried[removal] += 1
-            self.helped[removal] += result >= IMPROVED
             outcome = max(outcome, result)
             missing = self.solution.totals.left_out - self.solution.best.left_out
             self.fewest_missing = min(self.fewest_missing, missing)

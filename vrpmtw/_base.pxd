@@ -4,7 +4,16 @@ from libc.stdint cimport uint64_t
 from libc.stdlib cimport calloc, free, realloc
 
 cdef extern from *:
+    """
+    #ifdef _MSC_VER
+    #include <intrin.h>
+    static int vrpmtw_lowest_bit(unsigned __int64 bits) { unsigned long at; _BitScanForward64(&at, bits); return at; }
+    #else
+    #define vrpmtw_lowest_bit __builtin_ctzll
+    #endif
+    """
     const bint DEBUG "VRPMTW_DEBUG"
+    int lowest_bit "vrpmtw_lowest_bit" (uint64_t bits) noexcept nogil
 
 cdef struct Random:
     uint64_t state

@@ -286,7 +286,7 @@ cdef class Moves:
                     vehicle = self.solution.touched.items[rank]
                     room += self.solution.pricing.wait_share * routes[vehicle].kind.wait_price * routes[vehicle].waiting
             best.cost, best.vehicle = penalty[visit] + min(room, 0.0), OUT
-            if self.reach >= data.visits:
+            if 5 * self.reach >= data.visits:
                 for rank in range(self.solution.used.count):
                     vehicle = self.solution.used.items[rank]
                     if admits(data, routes + vehicle, visit):

@@ -140,8 +140,8 @@ cdef class RouteProbe:
                 duration = INFINITY
                 if window_between(task, ready, due, self.route.line.tolerance) >= 0:
                     duration = duration_with(&self.route.line, position, task, travel_in, travel_out, 0, &window)
-                self.solution.pricing.candidates[position].cost = duration
-        return [self.solution.pricing.candidates[position].cost for position in range(size + 1)]
+                self.solution.ranked[position].key = duration
+        return [self.solution.ranked[position].key for position in range(size + 1)]
 
     def durations_by_retiming(self, int visit, int repeats=1):
         """The same figures, each from one pass of slack and labels over the whole new route."""
@@ -152,7 +152,7 @@ cdef class RouteProbe:
             for position in range(size + 1):
                 best.cost = INFINITY
                 retime_insertion(&self.solution.pricing, self.route, visit, position, &best)
-                self.solution.pricing.candidates[position].cost = (
+                self.solution.ranked[position].key = (
                     INFINITY if best.cost == INFINITY else self.solution.pricing.spare.busy + best.waiting
                 )
-        return [self.solution.pricing.candidates[position].cost for position in range(size + 1)]
+        return [self.solution.ranked[position].key for position in range(size + 1)]

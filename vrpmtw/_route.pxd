@@ -23,11 +23,6 @@ cdef struct Insertion:
     int window
     double waiting  # of the route afterwards
 
-cdef struct Candidate:
-    double cost
-    double bound
-    int position
-
 # How routes are priced, and room to do it in.
 cdef struct Pricing:
     const Data* data
@@ -36,7 +31,6 @@ cdef struct Pricing:
     double blink  # the chance of overlooking a position
     Random random
     Route spare
-    Candidate* candidates
     int* sequence
 
 cdef enum:

@@ -1,26 +1,33 @@
 """One route under the whole model: its edits, its load, limits and cost, and where a visit fits best."""
 
 from libc.math cimport INFINITY, fabs
+from libc.stdint cimport uint64_t
 from libc.stdlib cimport free
 from libc.string cimport memcpy, memmove
 
-from vrpmtw._base cimport DEBUG, ensure, resized, uniform, zeroed
+from vrpmtw._base cimport DEBUG, ensure, lowest_bit, resized, uniform, zeroed
 from vrpmtw._labels cimport (
     Node, Task, copy_timeline, duration_with, fix_windows, free_timeline, reserve_nodes, shortest_duration,
     update_slack, window_between,
 )
 
+cdef struct Candidate:
+    double cost  # all but the waiting
+    double bound  # the least that it can cost with the waiting
+    double travel_in
+    double travel_out
+    double added  # travel and work
+    int position
+
 
 cdef int init_pricing(Pricing* pricing, const Data* data) except -1:
     pricing.data, pricing.wait_share = data, 1
-    pricing.candidates = <Candidate*> zeroed(data.visits + 2, sizeof(Candidate))
     pricing.sequence = <int*> zeroed(data.visits + 2, sizeof(int))
     return 0
 
 
 cdef void free_pricing(Pricing* pricing) noexcept nogil:
     free_route(&pricing.spare)
-    free(pricing.candidates)
     free(pricing.sequence)
 
 
@@ -299,21 +306,17 @@ cdef int improve_by_setups(Pricing* pricing, Route* route, int visit, Insertion*
     return 0
 
 
-cdef inline int improve_by_labels(
+cdef int improve_by_labels(
     Pricing* pricing, Route* route, int visit, const Candidate* candidate, Insertion* best
 ) except -1 nogil:
     cdef const Kind* kind = route.kind
-    cdef const Task* task = kind.tasks + 2 * visit
-    cdef const Node* node = route.line.nodes + candidate.position
-    cdef Py_ssize_t row = pricing.data.location[visit] * kind.locations
-    cdef double travel_in = kind.time_to[row + node.location] * kind.time_scale
-    cdef double travel_out = kind.time_from[row + node[1].location] * kind.time_scale
-    cdef double added = node.work + travel_in + task.work + travel_out - node.gap, duration, waiting, cost
+    cdef double added = candidate.added, duration, waiting, cost
     cdef int window = 0
     if added < -route.line.tolerance:
         return retime_insertion(pricing, route, visit, candidate.position, best)
     duration = duration_with(
-        &route.line, candidate.position, task, travel_in, travel_out, route.busy + max(added, route.waiting), &window
+        &route.line, candidate.position, kind.tasks + 2 * visit, candidate.travel_in, candidate.travel_out,
+        route.busy + max(added, route.waiting), &window,
     )
     if duration < INFINITY and duration <= kind.max_duration + route.line.tolerance:
         waiting = max(0.0, duration - route.busy - added)
@@ -323,66 +326,95 @@ cdef inline int improve_by_labels(
     return 0
 
 
-cdef int improve_insertion(Pricing* pricing, Route* route, int visit, Insertion* best) except -1 nogil:
-    """Replace `best` if this route, which `admits` the visit, has a cheaper place for it."""
-    cdef const Data* data = pricing.data
-    cdef const Kind* kind = route.kind
-    cdef const Task* task = kind.tasks + 2 * visit
-    cdef const Node* node = route.line.nodes
-    cdef Candidate* candidates = pricing.candidates
-    cdef int location = data.location[visit], size = route.line.size
-    cdef Py_ssize_t row = location * kind.locations
+cdef inline uint64_t sift(const Kind* kind, const Node* node, int count, Py_ssize_t row, double ceiling, double work) noexcept nogil:
+    """A bit for each of `count` positions whose detour costs under `ceiling` and leaves time for `work`.
+
+    Most positions fail, and no processor can predict which. So this loop has no branch and no store.
+    """
     cdef const double* time_in = kind.time_to + row
     cdef const double* time_out = kind.time_from + row
     cdef const double* cost_in = kind.cost_to + row
     cdef const double* cost_out = kind.cost_from + row
-    cdef double time_scale = kind.time_scale, cost_scale = kind.cost_scale, tolerance = data.tolerance
-    cdef double wait_price = pricing.wait_share * kind.wait_price
-    cdef double base = kind.work_price * task.work + (0 if size else kind.fixed_cost)
-    cdef double ceiling, needed = task.work - tolerance, cost, travel, ready, due, bound
-    cdef int position, index, window, count = 0, kept = 0, first = 0
-    cdef bint timed = is_timed(pricing, kind)
-    if data.shared_setups:
+    cdef const Node* before = node + count
+    cdef double cost, travel
+    cdef uint64_t passed = 0
+    while before > node:
+        before -= 1
+        cost = (cost_in[before.location] + cost_out[before[1].location]) * kind.cost_scale - before.leg_cost
+        travel = (time_in[before.location] + time_out[before[1].location]) * kind.time_scale
+        passed = 2 * passed + ((cost < ceiling) & (before.earliest + before.work + work + travel <= before[1].latest))
+    return passed
+
+
+cdef int improve_insertion(Pricing* pricing, Route* route, int visit, Insertion* best) except -1 nogil:
+    """Replace `best` if this route, which `admits` the visit, has a cheaper place for it."""
+    cdef const Kind* kind = route.kind
+    cdef double work = kind.tasks[2 * visit].work
+    cdef double margin = pricing.wait_share * kind.wait_price * route.waiting - kind.work_price * work
+    cdef Py_ssize_t row = pricing.data.location[visit] * kind.locations
+    cdef int first = 0, positions = route.line.size + 1
+    cdef uint64_t passed
+    if pricing.data.shared_setups:
         improve_by_setups(pricing, route, visit, best)
+    while first < positions:
+        passed = sift(
+            kind, route.line.nodes + first, min(64, positions - first), row, best.cost + margin,
+            work - route.line.tolerance,
+        )
+        if passed:
+            improve_among(pricing, route, visit, first, passed, best)
+        first += 64
+    return 0
 
-    # Most positions are too dear or too tight. Sift them without a branch, as the outcome is unpredictable.
-    ceiling = best.cost - base + wait_price * route.waiting
-    for position in range(size + 1):
-        cost = (cost_in[node.location] + cost_out[node[1].location]) * cost_scale - node.leg_cost
-        travel = (time_in[node.location] + time_out[node[1].location]) * time_scale
-        candidates[count].cost, candidates[count].position = cost, position
-        count += (cost < ceiling) & (node.earliest + node.work + travel + needed <= node[1].latest)
-        node += 1
 
-    for index in range(count):
-        cost, position = base + candidates[index].cost, candidates[index].position
+cdef int improve_among(
+    Pricing* pricing, Route* route, int visit, int first, uint64_t passed, Insertion* best
+) except -1 nogil:
+    """Try the positions that `sift` passed, counted from `first`."""
+    cdef const Data* data = pricing.data
+    cdef const Kind* kind = route.kind
+    cdef const Task* task = kind.tasks + 2 * visit
+    cdef const Node* node
+    cdef Candidate[64] candidates
+    cdef int location = data.location[visit], position, index, window, kept = 0, leader = 0
+    cdef Py_ssize_t row = location * kind.locations
+    cdef double wait_price = pricing.wait_share * kind.wait_price, tolerance = data.tolerance
+    cdef double base = kind.work_price * task.work + (0 if route.line.size else kind.fixed_cost)
+    cdef double cost, travel_in, travel_out, added, bound, least = INFINITY
+    cdef bint timed = is_timed(pricing, kind)
+    while passed:
+        position = first + lowest_bit(passed)
+        passed &= passed - 1
         node = route.line.nodes + position
-        ready, due = time_in[node.location] * time_scale, time_out[node[1].location] * time_scale
-        travel = ready + due - (node.gap - node.work)
+        cost = (kind.cost_to[row + node.location] + kind.cost_from[row + node[1].location]) * kind.cost_scale
+        cost += base - node.leg_cost
+        travel_in = kind.time_to[row + node.location] * kind.time_scale
+        travel_out = kind.time_from[row + node[1].location] * kind.time_scale
+        added = node.work + travel_in + task.work + travel_out - node.gap
         # Unless the detour is a short cut, the route cannot get shorter: the visit saves only the waiting
         # that it fills.
-        bound = cost - wait_price * (
-            min(route.waiting, travel + task.work) if travel + task.work >= -tolerance else route.waiting
-        )
+        bound = cost - wait_price * (min(route.waiting, added) if added >= -tolerance else route.waiting)
         if bound >= best.cost:
             continue
-        window = window_between(task, node.earliest + node.work + ready, node[1].latest - due - task.work, tolerance)
-        if window < 0 or not within_limits(data, route, visit, position, travel):
+        window = window_between(
+            task, node.earliest + node.work + travel_in, node[1].latest - travel_out - task.work, tolerance
+        )
+        if window < 0 or not within_limits(data, route, visit, position, added - task.work):
             continue
         if data.shared_setups and changes_setups(node, location):
             continue
         if timed:
-            candidates[kept] = Candidate(cost, bound, position)
-            if bound < candidates[first].bound:
-                first = kept
+            candidates[kept] = Candidate(cost, bound, travel_in, travel_out, added, position)
+            if bound < least:
+                least, leader = bound, kept
             kept += 1
         elif not blinks(pricing):
             best[0] = Insertion(cost, route.vehicle, position, window, 0)
 
     # The most promising position goes first, so that it spares most of the others their labels.
     if kept:
-        candidates[0], candidates[first] = candidates[first], candidates[0]
+        improve_by_labels(pricing, route, visit, &candidates[leader], best)
     for index in range(kept):
-        if candidates[index].bound < best.cost:
-            improve_by_labels(pricing, route, visit, candidates + index, best)
+        if index != leader and candidates[index].bound < best.cost:
+            improve_by_labels(pricing, route, visit, &candidates[index], best)
     return 0

@@ -112,4 +112,4 @@ class DefaultSearch:
                 annealer.relax_penalties(floor, math.exp(-done / x.get("decay", 20000)))
         search.keep_best()
         if "log" in x:
-            x["log"].update(fleet_end=round(self.fleet_end, 2), found=round(getattr(self, "found", 0), 3), fewest=getattr(self, "fewest", 0), served=round(annealer.served_iterations / max(1, annealer.iterations), 2), leg=round(self.leg, 1), helped=[round(1000 * h / max(1, t)) for h, t in zip(annealer.helped[7:10], annealer.tried[7:10])])
+            x["log"].update(fleet_end=round(self.fleet_end, 2), found=round(getattr(self, "found", 0), 3), fewest=getattr(self, "fewest", 0), served=round(annealer.served_iterations / max(1, annealer.iterations), 2), leg=round(self.leg, 1))

@@ -12,7 +12,7 @@ from vrpmtw.search.weights import AdaptiveWeights
 
 UNASSIGNED_PENALTY = 10_000
 ROUTE_PENALTY = 1_000_000
-MOST_TUNING = 0.1  # of the budget: a short run must not end while it is still tuning
+MOST_TUNING = 0.03  # of the budget: a short run must not end while it is still tuning
 
 
 def unassigned_allowed(progress: float) -> float:
@@ -31,6 +31,7 @@ class PaperSearch:
         self.insertion_weights = AdaptiveWeights(len(self.insertions), scores, params.decay, rng)
         self.reference_cost = 0.0
         search.annealer.min_removed, search.annealer.max_removed = params.min_removed, params.max_removed
+        import os; search.annealer.literal_regret = bool(os.environ.get('LIT'))
         search.annealer.keeps_history = "history" in params.removals
 
     def run(self) -> None:
