@@ -98,4 +98,4 @@ cdef class PaperOperators:
     cdef int remember(self) except -1 nogil
     cdef int remove_by_history(self, int count) except -1 nogil
     cdef const Insertion* cached(self, int row, int visit, int vehicle) except NULL nogil
-    cdef int insert_by_regret(self, double noise, bint literal) except -1 nogil
+    cdef int insert_by_regret(self, double noise) except -1 nogil

@@ -146,6 +146,7 @@ cdef class Solution:
 
     def current_routes(self):
         cdef const Route* route
+        self.model.require_idle()
         routes = {}
         for index in range(self.used.count):
             route = self.routes + self.used.items[index]
@@ -154,6 +155,7 @@ cdef class Solution:
 
     def best_routes(self):
         cdef int vehicle, visit
+        self.model.require_idle()
         routes = {}
         for vehicle in range(self.data.vehicles):
             visit = self.best_first[vehicle]
@@ -188,7 +190,7 @@ cdef class Solution:
             raise ValueError("a visit is unknown or served twice")
         if not all([0 <= vehicle < self.data.vehicles for vehicle in routes]):
             raise ValueError("a vehicle is unknown")
-        return 0
+        return self.model.require_idle()
 
     def empty_route(self, int vehicle):
         """Leave out all the visits of this vehicle."""
@@ -204,6 +206,7 @@ cdef class Solution:
         cdef int index, visit, vehicle, before = self.totals.left_out, last_round = -1
         cdef Insertion best
         cdef double blink = self.pricing.blink
+        self.model.require_idle()
         self.pricing.blink = 0
         while 0 < self.out.count != last_round:
             last_round = self.out.count
@@ -561,7 +564,7 @@ cdef class PaperOperators:
                 improve_insertion(&self.solution.pricing, self.solution.routes + vehicle, visit, &entry.insertion)
         return &entry.insertion
 
-    cdef int insert_by_regret(self, double noise, bint literal) except -1 nogil:
+    cdef int insert_by_regret(self, double noise) except -1 nogil:
         """Regret-2: first the visit that loses most in its second best route, among those of top priority.
 
         Each regret is raised by a random share of up to `noise`.
@@ -602,7 +605,7 @@ cdef class PaperOperators:
                 if best == NULL or best.cost == INFINITY:
                     continue
                 # A visit with a single route left has a large regret, and among such the cheapest leads.
-                regret = second - (0 if literal else best.cost)
+                regret = second - best.cost
                 if second == INFINITY:
                     regret = 1e6 * (1 + self.solution.totals.cost) - best.cost
                 regret *= 1 + noise * uniform(self.solution.random)

@@ -6,6 +6,7 @@ from libc.math cimport INFINITY, log
 from vrpmtw._alns cimport OUT, PaperOperators, Solution
 from vrpmtw._base cimport below, uniform
 from vrpmtw._moves cimport Moves
+from vrpmtw._pool cimport RoutePool
 
 cpdef enum Removal:
     RANDOM, CLUSTER1, CLUSTER2, CLUSTER4, GEOMETRIC, TIME, HISTORY, STRINGS, TAILS, BLOCK, VEHICLES, FORCE
@@ -23,12 +24,13 @@ cdef class Annealer:
 
     cdef readonly Solution solution
     cdef readonly Moves moves
+    cdef readonly RoutePool pool
     cdef PaperOperators paper
+    cdef public int collects_routes
     cdef public double temperature
     cdef public int min_removed
     cdef public int max_removed
     cdef public bint keeps_history
-    cdef public bint literal_regret
     cdef public bint stops_when_served  # end the segment once no more is left out than in the best plan
     cdef public bint adds_routes_when_served  # lift `max_routes` in that state, and hold the fleet otherwise
     cdef public double penalty_growth  # added to a visit's penalty for each iteration that it stays out
@@ -39,16 +41,21 @@ cdef class Annealer:
 
     def __cinit__(self, Solution solution not None):
         self.solution, self.moves, self.paper = solution, Moves(solution), PaperOperators(solution)
-        self.min_removed, self.max_removed = 10, 40
+        self.pool, self.min_removed, self.max_removed = RoutePool(solution), 10, 40
 
     def run(self, bytes removals not None, Insertion insertion, int iterations):
         """Run a segment whose iterations each draw one of `removals`. Returns its best Outcome, as an int."""
         cdef const unsigned char* deck = removals
         cdef int outcome, cards = min(len(removals), 1 << 20)
-        if not cards:
-            raise ValueError("a segment needs a removal")
-        with nogil:
-            outcome = self.segment(deck, cards, insertion, iterations)
+        if not cards or max(removals) > FORCE:
+            raise ValueError("a segment needs removals, each of them known")
+        self.solution.model.require_idle()
+        self.solution.model.busy = True
+        try:
+            with nogil:
+                outcome = self.segment(deck, cards, insertion, iterations)
+        finally:
+            self.solution.model.busy = False
         return outcome
 
     def relax_penalties(self, double floor, double kept):
@@ -65,11 +72,11 @@ cdef class Annealer:
         self.solution.add_up()
         self.solution.commit()
         self.fewest_missing = self.solution.data.visits
-        while iterations > 0 and self.solution.data.visits:
+        while iterations > 0:
             iterations -= 1
             self.iterations += 1
             removal = deck[below(self.solution.random, cards)]
-            result = self.iterate(removal, insertion)
+            result = self.iterate(removal, insertion) if self.solution.data.visits else REJECTED
             outcome = max(outcome, result)
             missing = self.solution.totals.left_out - self.solution.best.left_out
             self.fewest_missing = min(self.fewest_missing, missing)
@@ -84,7 +91,7 @@ cdef class Annealer:
 
     cdef int iterate(self, int removal, Insertion insertion) except -1 nogil:
         cdef double allowance = -self.temperature * log(1 - uniform(self.solution.random)), change
-        cdef int seed = OUT
+        cdef int index, seed = OUT
         cdef bint finished = True
         if self.adds_routes_when_served:
             if self.solution.totals.left_out <= self.solution.best.left_out:
@@ -103,10 +110,13 @@ cdef class Annealer:
                 seed, allowance if self.solution.data.metric or below(self.solution.random, 16) else INFINITY
             )
         else:
-            self.paper.insert_by_regret(0.5 if insertion == NOISY_REGRET else 0, self.literal_regret)
+            self.paper.insert_by_regret(0.5 if insertion == NOISY_REGRET else 0)
         if self.keeps_history:
             self.paper.remember()
         change = self.solution.change()
+        if self.collects_routes and (finished or self.collects_routes > 1) and change != 0:
+            for index in range(self.solution.touched.count):
+                self.pool.add(self.solution.routes + self.solution.touched.items[index])
         if self.solution.beats_best():
             self.solution.commit()
             self.solution.record()

@@ -63,7 +63,9 @@ cdef class Model:
     cdef int[:, ::1] neighbour_table
     cdef unsigned char[::1] has_neighbours
     cdef Ranked* ranked
+    cdef bint busy  # a segment is running without the GIL
 
+    cdef int require_idle(self) except -1
     cdef void* copy_of(self, object values, object dtype, tuple shape) except NULL
     cdef const double* matrix(self, object values, Py_ssize_t locations) except NULL
     cdef int read_kind(self, Kind* kind, object given) except -1

@@ -57,6 +57,11 @@ cdef class Model:
     def vehicles(self):
         return self.data.vehicles
 
+    cdef int require_idle(self) except -1:
+        if self.busy:
+            raise RuntimeError("another thread is searching on this model")
+        return 0
+
     cdef void* copy_of(self, object values, object dtype, tuple shape) except NULL:
         array = np.asarray(values, dtype)
         if array.shape != shape:
@@ -115,7 +120,7 @@ cdef class Model:
         if isfinite(kind.max_distance):
             kind.distance_from = self.matrix(given.distance_from, kind.locations)
         kind.task_table, kind.skill_table = given.task_table, given.skill_table
-        with cython.boundscheck(True):
+        with cython.boundscheck(True), cython.wraparound(False):
             tasks, skilled = self.task_tables[kind.task_table], self.skill_tables[kind.skill_table]
         kind.tasks, kind.skilled = <Task*> &tasks[0], &skilled[0]
         return 0

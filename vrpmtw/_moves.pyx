@@ -4,7 +4,7 @@ A move that returns 0 has found nothing to do, and has changed nothing.
 """
 
 cimport cython
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, fmax, fmin
 from libc.stdlib cimport free
 
 from vrpmtw._alns cimport OUT
@@ -113,8 +113,8 @@ cdef class Moves:
         cdef Random* random = self.solution.random
         cdef const int* neighbours = self.solution.model.neighbours(seed)
         cdef int index, vehicle, served = self.solution.data.visits - self.solution.totals.left_out
-        cdef double longest = max(1.0, min(self.longest_string, served / max(1.0, self.solution.used.count)))
-        cdef int strings = 1 + <int> (uniform(random) * max(0.0, 4 * mean_removed / (1 + longest) - 1))
+        cdef double longest = fmax(1, fmin(self.longest_string, served / fmax(1, self.solution.used.count)))
+        cdef int strings = 1 + <int> (uniform(random) * fmax(0, fmin(4 * mean_removed / (1 + longest) - 1, 99)))
         clear(&self.seen)
         for index in range(self.solution.model.neighbour_count):
             vehicle = self.solution.vehicle_of[neighbours[index]]
@@ -164,7 +164,7 @@ cdef class Moves:
             return 0
         cdef int target = self.solution.vehicle_of[neighbour], count, index, begin, end, rest
         cdef int size = self.solution.routes[source].line.size, position = self.solution.position_of(seed)
-        cdef int length = 2 + below(random, max(1, self.longest_block - 1))
+        cdef int length = 2 + below(random, max(1, min(self.longest_block, size) - 1))
         cdef bint seed_leads = below(random, 2), follows = below(random, 2)
         cdef int cut = self.solution.position_of(neighbour) + follows
         if seed_leads:

@@ -16,6 +16,7 @@ from vrpmtw._route cimport (
 cdef Route* route_of(Solution solution, int vehicle) except NULL:
     if not 0 <= vehicle < solution.data.vehicles:
         raise ValueError("the vehicle is unknown")
+    solution.model.require_idle()
     return solution.routes + vehicle
 
 
@@ -53,6 +54,8 @@ def quote(Solution solution not None, int location, delivery, pickup, double ope
     if len(tasks) != len(solution.model.task_tables) or len(skilled) != len(solution.model.skill_tables):
         raise ValueError("each table needs an entry")
     amounts = [(float(delivery[unit]), float(pickup[unit])) for unit in range(data.units)]
+
+    solution.model.require_idle()
 
     # From here on no Python code runs, so no other thread can see the guest.
     for unit in range(data.units):
@@ -95,10 +98,11 @@ cdef class RouteProbe:
     cdef int check_loose(self, int visit) except -1:
         if not 0 <= visit < self.solution.data.visits or self.solution.vehicle_of[visit] != OUT:
             raise ValueError("the visit is unknown or already served")
-        return 0
+        return self.solution.model.require_idle()
 
     def slack(self, int repeats=1):
         """Update es and ls along the whole route. Returns them for each visit."""
+        self.solution.model.require_idle()
         for _ in range(repeats):
             update_slack(&self.route.line, 1, self.route.line.size)
         cdef const Node* nodes = self.route.line.nodes + 1
@@ -107,6 +111,7 @@ cdef class RouteProbe:
     def durations(self, int repeats=1):
         """Rebuild all labels. Returns the shortest duration as found across the first leg and the last."""
         cdef double first = 0, last = 0
+        self.solution.model.require_idle()
         for _ in range(repeats):
             self.route.line.prefixed = self.route.line.suffixed = 0
             first = shortest_duration(&self.route.line, 0)

@@ -8,6 +8,7 @@ try:
     from vrpmtw._alns import Solution
     from vrpmtw._anneal import Annealer, Insertion, Outcome, Removal
     from vrpmtw._model import Model
+    from vrpmtw._pool import Partitioner
     from vrpmtw._probe import quote, schedule
 except ModuleNotFoundError as error:
     if not (error.name or "").startswith("vrpmtw._"):
@@ -17,4 +18,4 @@ except ModuleNotFoundError as error:
         "in the checkout, or leave the checkout's folder to use an installed copy."
     ) from None
 
-__all__ = ["Annealer", "Insertion", "Model", "Outcome", "Removal", "Solution", "quote", "schedule"]
+__all__ = ["Annealer", "Insertion", "Model", "Outcome", "Partitioner", "Removal", "Solution", "quote", "schedule"]

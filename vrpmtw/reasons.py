@@ -51,8 +51,8 @@ def _obstacle(arrays: Arrays, vehicle: Vehicle, visit: Visit) -> tuple[Reason, f
         return "time_windows", math.inf, f"There is no road for {name} to it and on to its end."
     setup, service = work_times(visit, vehicle.type)
     work = service + (0 if vehicle.start == visit.location else setup)
-    if late := _lateness(arrays, vehicle, visit, there, work, back):
-        return "time_windows", late[0], late[1].format(name=name)
+    if late := _lateness(arrays, vehicle, name, visit, there, work, back):
+        return "time_windows", late[0], late[1]
 
     for limit, what, figure, cap in (
         ("max_tasks", "1 task", 1, math.inf if vehicle.max_tasks is None else vehicle.max_tasks),
@@ -68,7 +68,7 @@ def _obstacle(arrays: Arrays, vehicle: Vehicle, visit: Visit) -> tuple[Reason, f
 
 
 def _lateness(
-    arrays: Arrays, vehicle: Vehicle, visit: Visit, there: float, work: float, back: float
+    arrays: Arrays, vehicle: Vehicle, name: str, visit: Visit, there: float, work: float, back: float
 ) -> tuple[float, str] | None:
     problem = arrays.problem
     margin, arrival = work * problem.finish_in_window, vehicle.shift[0] + there
@@ -80,12 +80,12 @@ def _lateness(
     starts = [max(arrival, opens) for opens, closes in windows if arrival <= closes + arrays.tolerance]
     if not starts:
         reached, last = moment(problem, arrival), moment(problem, windows[-1][1])
-        words = f"The earliest arrival, by {{name}}, is {reached}, and service must start by {last}."
+        words = f"The earliest arrival, by {name}, is {reached}, and service must start by {last}."
         return arrival - windows[-1][1], words
     returned = starts[0] + work + back
     if returned > vehicle.shift[1] + arrays.tolerance:
         start, done, ends = (moment(problem, time) for time in (starts[0], returned, vehicle.shift[1]))
-        words = f"After the earliest start, {start}, {{name}} would finish at {done}; its shift ends at {ends}."
+        words = f"After the earliest start, {start}, {name} would finish at {done}; its shift ends at {ends}."
         return returned - vehicle.shift[1], words
     return None
 

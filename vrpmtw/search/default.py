@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from vrpmtw.core import Insertion, Removal
+from vrpmtw.core import Insertion, Partitioner, Removal
 from vrpmtw.search.params import DefaultParams
 from vrpmtw.search.state import Search
 
@@ -43,7 +43,19 @@ class DefaultSearch:
             self.reduce_fleet()
         search.keep_best()
         self.fleet_end = search.budget.progress()
-        self.anneal(solution.best_routes(), 1.0)
+        self.partitioner = Partitioner(self.annealer.pool)
+        self.gain = []; self.spt = 0
+        x = self.x
+        rounds = x.get("rounds", 1)
+        last = x.get("last", 0.9)
+        for k in range(rounds):
+            self.anneal(solution.best_routes(), self.fleet_end + (last - self.fleet_end) * (k + 1) / rounds, self.params.temperature_start if not k else x.get("reheat", self.params.temperature_start), self.params.wait_share_start)
+            if x.get("sp", 1):
+                solution.load(solution.best_routes())
+                t = search.budget.elapsed()
+                self.gain.append(round(self.partitioner.improve(self.leg * x.get("soft", 1), x.get("effort", 20) * 10**6), 1))
+                self.spt += search.budget.elapsed() - t
+        self.anneal(solution.best_routes(), 1.0, x.get("polish", 0.3), 1)
 
     def mean_leg(self) -> float:
         solution = self.solution
@@ -58,10 +70,13 @@ class DefaultSearch:
     def reduce_fleet(self) -> None:
         search, solution, annealer, x = self.search, self.solution, self.annealer, self.x
         search.phase = "route minimisation"
-        floor = x.get("ffloor", 3) * self.leg
+        moves = annealer.moves
+        usual = moves.mean_removed, moves.longest_string, moves.x1
+        moves.mean_removed, moves.longest_string, moves.x1 = 5, 4, 0.9
+        floor = x.get("ffloor", 50) * self.leg
         annealer.relax_penalties(floor, 0)
-        annealer.penalty_growth = x.get("fgrow", 0.01) * self.leg
-        annealer.temperature = x.get("ftemp", 1.0) * self.leg
+        annealer.penalty_growth = x.get("fgrow", 0.1) * self.leg
+        annealer.temperature = x.get("ftemp", 0.3) * self.leg
         annealer.stops_when_served = True
         fewest_routes = self.fewest_routes()
         began, fewest = 0.0, 0
@@ -74,12 +89,12 @@ class DefaultSearch:
                 solution.max_routes = solution.route_count
                 began, fewest = progress, self.visits
                 self.found = progress
-            done = self.segment()
-            annealer.relax_penalties(floor, math.exp(-done / x.get("fdecay", 20000)))
+            self.segment()
             fewest = min(fewest, annealer.fewest_missing)
             if progress - began > self.params.fleet_share / max(1, fewest) ** x.get("fpow", 1.5):
                 break
         self.fewest = fewest
+        moves.mean_removed, moves.longest_string, moves.x1 = usual
         annealer.stops_when_served = False
 
     def fewest_routes(self) -> int:
@@ -90,10 +105,10 @@ class DefaultSearch:
         capacity = np.max([kind.capacity for kind in arrays.kinds], axis=0)
         return max(1, math.ceil(np.max(arrays.delivery.sum(axis=0) / (capacity + 1e-6))))
 
-    def anneal(self, routes, until: float) -> None:
+    def anneal(self, routes, until: float, hottest, share) -> None:
         search, solution, annealer, params, x = self.search, self.solution, self.annealer, self.params, self.x
         search.phase = "optimisation"
-        solution.wait_share = params.wait_share_start
+        solution.wait_share = share
         solution.max_routes = solution.model.vehicles
         solution.load(routes)
         annealer.adds_routes_when_served = True
@@ -105,11 +120,12 @@ class DefaultSearch:
         began = search.budget.progress()
         while (progress := search.budget.progress()) < until:
             cooled = (progress - began) / (until - began)
-            annealer.temperature = self.leg * params.temperature_start ** (1 - cooled) * params.temperature_end**cooled
-            solution.wait_share = params.wait_share_start ** max(0.0, 1 - cooled / x.get("wfull", 0.8))
+            annealer.temperature = self.leg * hottest ** (1 - cooled) * params.temperature_end**cooled
+            solution.wait_share = share ** max(0.0, 1 - cooled / x.get("wfull", 0.8))
+            annealer.collects_routes = x.get('sp', 1) * (annealer.temperature < x.get('collect', 1.5) * self.leg)
             done = self.segment()
             if tunnels:
                 annealer.relax_penalties(floor, math.exp(-done / x.get("decay", 20000)))
         search.keep_best()
         if "log" in x:
-            x["log"].update(fleet_end=round(self.fleet_end, 2), found=round(getattr(self, "found", 0), 3), fewest=getattr(self, "fewest", 0), served=round(annealer.served_iterations / max(1, annealer.iterations), 2), leg=round(self.leg, 1))
+            x["log"].update(fleet_end=round(self.fleet_end, 2), found=round(getattr(self, "found", 0), 3), fewest=getattr(self, "fewest", 0), served=round(annealer.served_iterations / max(1, annealer.iterations), 2), gain=self.gain, spt=round(self.spt,2), pool=annealer.pool.count)

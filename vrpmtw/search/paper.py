@@ -31,7 +31,6 @@ class PaperSearch:
         self.insertion_weights = AdaptiveWeights(len(self.insertions), scores, params.decay, rng)
         self.reference_cost = 0.0
         search.annealer.min_removed, search.annealer.max_removed = params.min_removed, params.max_removed
-        import os; search.annealer.literal_regret = bool(os.environ.get('LIT'))
         search.annealer.keeps_history = "history" in params.removals
 
     def run(self) -> None:
@@ -78,7 +77,8 @@ class PaperSearch:
             elif solution.missing > unassigned_allowed(progress):
                 break
             self.iterate(progress)
-        solution.route_penalty, solution.max_routes = 0, solution.model.vehicles
+        # The fleet stays capped. At the first temperatures a route is easily added, and never lost again.
+        solution.route_penalty, solution.max_routes = 0, solution.best_route_count
         solution.load(solution.best_routes())
         self.search.forbid_leaving_out()
 

@@ -1,0 +1,118 @@
+"""The compiled kernels on the whole model, against the checker."""
+
+import math
+import random
+
+import numpy as np
+import pytest
+from random_problems import cost_of, random_problem
+from vrpmtw._probe import RouteProbe
+
+from vrpmtw import core
+from vrpmtw.arrays import to_arrays
+from vrpmtw.check import check
+from vrpmtw.core import Insertion, Removal
+
+
+def started(seed, visits, fixed_windows=False):
+    problem = random_problem(seed, visits, origin=1_900_000_000 * (seed % 5 == 0))
+    arrays = to_arrays(problem, ("distance", "duration")[seed % 2])
+    solution = core.Solution(core.Model(arrays), seed, fixed_windows)
+    solution.fill()
+    return problem, arrays, solution
+
+
+def checked_cost(arrays, routes):
+    by_id = {arrays.fleet[vehicle].id: [visit + 1 for visit in route] for vehicle, route in routes.items()}
+    return check(arrays.problem, by_id, arrays.objective).cost
+
+
+@pytest.mark.parametrize("seed", range(150))
+def test_each_predicted_delta_is_the_real_one(seed):
+    problem, arrays, solution = started(seed, 12)
+    rng = random.Random(seed)
+    solution.load({k: [v for v in route if rng.random() < 0.7] for k, route in solution.current_routes().items()})
+    routes = solution.current_routes()
+    for visit in set(range(12)).difference(*routes.values()):
+        for index, vehicle in enumerate(arrays.fleet):
+            order = [served + 1 for served in routes.get(index, [])]
+            costs = [
+                cost_of(problem, vehicle, [*order[:at], visit + 1, *order[at:]], arrays.objective)
+                for at in range(len(order) + 1)
+            ]
+            found = RouteProbe(solution, index).best_insertion(visit)
+            if min(costs) == math.inf:
+                assert found is None
+            else:
+                before = cost_of(problem, vehicle, order, arrays.objective)
+                assert [found[0], costs[found[1]] - before] == pytest.approx([min(costs) - before] * 2, abs=1e-4)
+
+
+@pytest.mark.parametrize("removal", list(Removal), ids=lambda removal: removal.name)
+@pytest.mark.parametrize("insertion", list(Insertion), ids=lambda insertion: insertion.name)
+def test_every_operator_keeps_routes_feasible_and_costs_true(removal, insertion):
+    for seed in range(12):
+        _, arrays, solution = started(100 * removal + 12 * insertion + seed, 25)
+        annealer = core.Annealer(solution)
+        annealer.temperature, annealer.keeps_history = 20, True
+        solution.set_penalties([100] * 25)
+        annealer.run(bytes([removal]), insertion, 40)
+        assert solution.cost == pytest.approx(checked_cost(arrays, solution.current_routes()), abs=1e-3)
+        assert solution.best_rank[2] == pytest.approx(checked_cost(arrays, solution.best_routes()), abs=1e-3)
+
+
+def test_fixed_windows_are_feasible_and_sometimes_dearer_than_the_best_choice():
+    excess = []
+    for seed in range(1, 60, 2):
+        _, arrays, solution = started(seed, 20, fixed_windows=True)
+        annealer = core.Annealer(solution)
+        solution.set_penalties([1000] * 20)
+        annealer.run(bytes([Removal.RANDOM]), Insertion.REGRET, 3)
+        excess.append(solution.cost - checked_cost(arrays, solution.current_routes()))
+    assert min(excess) > -1e-3
+    assert max(excess) > 1
+
+
+@pytest.mark.parametrize("routes", [{-1: [0]}, {99: [0]}, {0: [-1]}, {0: [5]}, {0: [1, 1]}, {0: [1], 1: [1]}])
+def test_unknown_and_repeated_indices_are_refused(routes):
+    _, _, solution = started(3, 5)
+    before = solution.current_routes()
+    with pytest.raises(ValueError, match=r"unknown|twice"):
+        solution.load(routes)
+    assert solution.current_routes() == before
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda arrays: arrays.location.__setitem__(0, 99),
+        lambda arrays: arrays.priority.pop(),
+        lambda arrays: arrays.kinds.clear(),
+        lambda arrays: arrays.skill_tables.clear(),
+        lambda arrays: arrays.task_tables[0].windows.pop(),
+        lambda arrays: arrays.task_tables[0].spans.__setitem__(0, (0, 0)),
+        lambda arrays: arrays.kinds.__setitem__(0, arrays.kinds[0]._replace(start=-1)),
+        lambda arrays: arrays.kinds.__setitem__(0, arrays.kinds[0]._replace(task_table=-1)),
+        lambda arrays: arrays.kinds.__setitem__(0, arrays.kinds[0]._replace(cost_to=np.zeros((2, 2)))),
+    ],
+)
+def test_damaged_arrays_are_refused(damage):
+    arrays = to_arrays(random_problem(3, 5), "distance")
+    damage(arrays)
+    with pytest.raises((ValueError, IndexError)):
+        core.Model(arrays)
+
+
+def test_wild_settings_leave_the_core_sound():
+    _, arrays, solution = started(7, 25)
+    annealer = core.Annealer(solution)
+    for wild in (math.nan, math.inf, -1e30, 0):
+        annealer.temperature = annealer.moves.mean_removed = annealer.moves.longest_string = wild
+        annealer.min_removed = annealer.moves.reach = annealer.moves.longest_block = -5
+        annealer.max_removed = annealer.moves.most_ejected = 2**31 - 1
+        solution.set_penalties([wild] * 99)
+        for insertion in Insertion:
+            annealer.run(bytes(range(len(Removal))), insertion, 100)
+    assert solution.cost == pytest.approx(checked_cost(arrays, solution.current_routes()), abs=1e-3)
+    with pytest.raises(ValueError, match="removal"):
+        annealer.run(bytes([200]), Insertion.GREEDY, 1)
