@@ -120,7 +120,9 @@ cdef class Model:
         if isfinite(kind.max_distance):
             kind.distance_from = self.matrix(given.distance_from, kind.locations)
         kind.task_table, kind.skill_table = given.task_table, given.skill_table
-        with cython.boundscheck(True), cython.wraparound(False):
+        if min(kind.task_table, kind.skill_table) < 0:
+            raise ValueError("a table's index is negative")
+        with cython.boundscheck(True):
             tasks, skilled = self.task_tables[kind.task_table], self.skill_tables[kind.skill_table]
         kind.tasks, kind.skilled = <Task*> &tasks[0], &skilled[0]
         return 0

@@ -18,7 +18,6 @@ cdef struct Entry:
 cdef struct Column:
     uint64_t[2] rows
     double reduced  # its cost, less the prices of its rows
-    double share  # of `reduced`, for each row
     int entry
     int size
 

@@ -6,7 +6,7 @@ from libc.stdlib cimport free, qsort
 from libc.string cimport memmove, memset
 
 from vrpmtw._alns cimport OUT
-from vrpmtw._base cimport Random, Ranked, Set, add, clear, free_set, init_set, lowest_bit, random_bits, select, zeroed
+from vrpmtw._base cimport Random, Ranked, Set, add, clear, free_set, init_set, lowest_bit, random_bits, select, sort_few, zeroed
 from vrpmtw._model cimport Data
 
 cdef enum:
@@ -104,6 +104,7 @@ cdef class Partitioner:
     cdef double[ROWS + 1] prices  # the last is that of a route
     cdef double* weights
     cdef int* by_row
+    cdef int[ROWS + 2] ends
     cdef Ranked* ranked
     # The tree search.
     cdef Column* stack
@@ -122,7 +123,7 @@ cdef class Partitioner:
         self.free_vehicles = <int*> zeroed(self.solution.data.kind_count, sizeof(int))
         self.columns = <Column*> zeroed(POOL_ROUTES, sizeof(Column))
         self.weights = <double*> zeroed(POOL_ROUTES, sizeof(double))
-        self.ranked = <Ranked*> zeroed(POOL_ROUTES, sizeof(Ranked))
+        self.ranked = <Ranked*> zeroed(POOL_ROUTES + SEARCHED * (DEPTH + 1), sizeof(Ranked))
         self.by_row = <int*> zeroed(POOL_VISITS, sizeof(int))
         self.stack = <Column*> zeroed(SEARCHED * (DEPTH + 1), sizeof(Column))
 
@@ -153,7 +154,7 @@ cdef class Partitioner:
         self.list_columns()
         self.start_prices(before)
         index = self.column_count
-        for _ in range(5):
+        for _ in range(7):
             self.balance(index, softness)
             index = self.keep_cheapest(index, max(3000, index // 2))
             softness /= 2
@@ -165,8 +166,9 @@ cdef class Partitioner:
         index = self.keep_cheapest(index, SEARCHED)
         qsort(self.columns, index, sizeof(Column), by_reduced_cost)
         while self.effort > 0:
-            limit = min(2 * limit, index)
-            self.search(self.columns, limit, self.stack, 0, 0, self.all_rows(0), self.all_rows(1), 0)
+            limit = min(limit + limit // 2, index)
+            memmove(self.stack, self.columns, limit * sizeof(Column))
+            self.search(self.stack, limit, 0, 0, self.price_total, self.all_rows(0), self.all_rows(1))
             if limit == index:
                 break
         self.apply()
@@ -247,7 +249,7 @@ cdef class Partitioner:
             reduced = entry.cost - self.prices[ROWS]
             for position in range(entry.size):
                 reduced -= self.prices[self.row_of[self.pool.visits[entry.begin + position]]]
-            self.columns[index].reduced, self.columns[index].share = reduced, reduced / entry.size
+            self.columns[index].reduced = reduced
 
     cdef void balance(self, int count, double softness) noexcept nogil:
         """Price the rows by iterative proportional fitting, on the first `count` columns.
@@ -255,26 +257,14 @@ cdef class Partitioner:
         A column weighs exp(-reduced / softness). Each row's price in turn is set so that its columns weigh 1
         together, which converges to the duals of the linear relaxation as `softness` falls.
         """
-        cdef int[ROWS + 2] ends
-        cdef int index, position, row
-        cdef const Entry* entry
+        cdef int index, row
         cdef double total
         cdef double* weights = self.weights
+        cdef const int* ends = self.ends
         self.reduce(count)
-        memset(ends, 0, sizeof(ends))
+        self.index_rows(self.columns, count)
         for index in range(count):
             weights[index] = exp(min(200.0, max(-200.0, -self.columns[index].reduced / softness)))
-            entry = self.pool.entries + self.columns[index].entry
-            for position in range(entry.size):
-                ends[self.row_of[self.pool.visits[entry.begin + position]] + 2] += 1
-        for row in range(self.rows):
-            ends[row + 2] += ends[row + 1]
-        for index in range(count):
-            entry = self.pool.entries + self.columns[index].entry
-            for position in range(entry.size):
-                row = self.row_of[self.pool.visits[entry.begin + position]]
-                self.by_row[ends[row + 1]] = index
-                ends[row + 1] += 1
         for _ in range(max(10, min(60, 200000 // (count + 1)))):
             total = 1e-300
             for index in range(count):
@@ -287,8 +277,10 @@ cdef class Partitioner:
                 total = 1e-9  # A row that has lost all its columns must not send its price to infinity.
                 for index in range(ends[row], ends[row + 1]):
                     total += weights[self.by_row[index]]
-                self.prices[row] -= softness * log(total)
-                total = 1 / total
+                total = log(total)
+                total *= 1.7 if -1 < total < 1 else 1  # Over-relaxation speeds up the small steps.
+                self.prices[row] -= softness * total
+                total = exp(-total)
                 for index in range(ends[row], ends[row + 1]):
                     weights[self.by_row[index]] *= total
         self.reduce(count)
@@ -307,74 +299,92 @@ cdef class Partitioner:
                 front += 1
         return front
 
-    cdef void search(
-        self, const Column* columns, int count, Column* spare, int depth, double cost, uint64_t low, uint64_t high,
-        double reduced,
-    ) noexcept nogil:
-        """Cover the rows `low` and `high` exactly, branching on the row that has the fewest columns left."""
-        cdef int[ROWS] choices
-        cdef double[ROWS] least
-        cdef int index, other = 0, row, word, kept, branch = OUT
+    cdef void index_rows(self, const Column* columns, int count) noexcept nogil:
+        """List the columns of each row in `by_row`, from `ends[row]` to `ends[row + 1]`."""
+        cdef int index, word, row
         cdef uint64_t bits
-        cdef double bound = 0, room, rest
-        cdef const Column* column
+        cdef int* ends = self.ends
+        memset(ends, 0, sizeof(self.ends))
+        for index in range(count):
+            for word in range(2):
+                bits = columns[index].rows[word]
+                while bits:
+                    ends[64 * word + lowest_bit(bits) + 2] += 1
+                    bits &= bits - 1
+        for row in range(self.rows):
+            ends[row + 2] += ends[row + 1]
+        for index in range(count):
+            for word in range(2):
+                bits = columns[index].rows[word]
+                while bits:
+                    row = 64 * word + lowest_bit(bits)
+                    self.by_row[ends[row + 1]] = index
+                    ends[row + 1] += 1
+                    bits &= bits - 1
+
+    cdef void search(
+        self, Column* columns, int count, int depth, double cost, double bound, uint64_t low, uint64_t high
+    ) noexcept nogil:
+        """Cover the rows `low` and `high` exactly. `cost` is that of the path, `bound` the sum of the prices."""
+        cdef Ranked[ROWS] order
+        cdef int index, other, row, rank, kept, open_rows = 0, choices = 0
+        cdef uint64_t covered_low, covered_high
+        cdef double least
+        cdef Column* column
+        cdef Column* spare = columns + count
+        cdef Ranked* branches = self.ranked + (columns - self.stack)
         cdef const Entry* entry
         if not low | high:
             if cost < self.best_cost * (1 - 1e-9):
                 self.best_cost, self.best_length = cost, depth
                 memmove(self.best_path, self.path, sizeof(self.path))
             return
-        if depth == DEPTH:
-            return
-        for row in range(self.rows):
-            choices[row], least[row] = 0, INFINITY
-        for index in range(count):
-            for word in range(2):
-                bits = columns[index].rows[word]
-                while bits:
-                    row = 64 * word + lowest_bit(bits)
-                    bits &= bits - 1
-                    choices[row] += 1
-                    least[row] = min(least[row], columns[index].share)
+        self.effort -= 40 * count + 200
+        self.index_rows(columns, count)
         for row in range(self.rows):
             if (high if row >= 64 else low) >> (row & 63) & 1:
-                bound += least[row]
-                if branch == OUT or choices[row] < choices[branch]:
-                    branch = row
-        self.effort -= 10 * count + 100
-        for index in range(count):
-            column = columns + index
-            # What the reduced costs of a cheaper plan, with as many routes, may still add up to.
-            room = self.best_cost - self.price_total - reduced
-            if bound >= room or column.reduced >= room or self.effort <= 0:
+                order[open_rows] = Ranked(self.ends[row + 1] - self.ends[row], row)
+                open_rows += 1
+        sort_few(order, open_rows)
+        # Raise each price until one of the row's columns has no reduced cost left, scarce rows first.
+        for rank in range(open_rows):
+            row, least = order[rank].item, INFINITY
+            for index in range(self.ends[row], self.ends[row + 1]):
+                least = min(least, columns[self.by_row[index]].reduced)
+            bound += least
+            if bound >= self.best_cost:
                 return
+            if least:
+                for index in range(self.ends[row], self.ends[row + 1]):
+                    columns[self.by_row[index]].reduced -= least
+        row = order[0].item
+        for index in range(self.ends[row], self.ends[row + 1]):
+            branches[choices] = Ranked(columns[self.by_row[index]].reduced, self.by_row[index])
+            choices += 1
+        sort_few(branches, choices)
+        for rank in range(choices):
+            column = columns + branches[rank].item
             entry = self.pool.entries + column.entry
-            if not column.rows[branch >> 6] >> (branch & 63) & 1 or not self.free_vehicles[entry.kind]:
-                continue
-            rest = bound
-            for word in range(2):
-                bits = column.rows[word]
-                while bits:
-                    rest -= least[64 * word + lowest_bit(bits)]
-                    bits &= bits - 1
-            room -= column.reduced
-            if rest >= room:
-                continue
-            kept = 0
+            least = self.best_cost - bound - column.reduced
+            if least <= 0 or self.effort <= 0 or depth == DEPTH:
+                return
+            kept, covered_low, covered_high = 0, column.rows[0], column.rows[1]
             for other in range(count):
-                if columns[other].reduced >= room:
-                    break
                 if not (columns[other].rows[0] & column.rows[0] | columns[other].rows[1] & column.rows[1]):
-                    spare[kept] = columns[other]
-                    kept += 1
-            self.effort -= other + 10
-            self.path[depth] = column.entry
-            self.free_vehicles[entry.kind] -= 1
-            self.search(
-                spare, kept, spare + kept, depth + 1, cost + entry.cost, low & ~column.rows[0], high & ~column.rows[1],
-                reduced + column.reduced,
-            )
-            self.free_vehicles[entry.kind] += 1
+                    if columns[other].reduced < least:
+                        spare[kept] = columns[other]
+                        covered_low |= columns[other].rows[0]
+                        covered_high |= columns[other].rows[1]
+                        kept += 1
+            self.effort -= 2 * count
+            if covered_low == low and covered_high == high and self.free_vehicles[entry.kind]:
+                self.path[depth] = column.entry
+                self.free_vehicles[entry.kind] -= 1
+                self.search(
+                    spare, kept, depth + 1, cost + entry.cost, bound + column.reduced, low & ~column.rows[0],
+                    high & ~column.rows[1],
+                )
+                self.free_vehicles[entry.kind] += 1
 
     cdef int apply(self) except -1:
         cdef int index

@@ -16,7 +16,7 @@ class DefaultSearch:
         for name in ("mean_removed", "longest_string", "split_chance", "revisit_chance", "blink", "reach", "longest_block", "most_ejected"):
             setattr(moves, name, getattr(params, name))
         self.x = x = params.x
-        moves.x1, moves.x2, moves.x3, moves.x4 = x.get("x1", 0.3), x.get("x2", 10), x.get("x3", 0.1), x.get("x4", 0.5)
+        moves.x1, moves.x2, moves.x3, moves.x4 = x.get("x1", 0.8), x.get("x2", 10), x.get("x3", 0.1), x.get("x4", 0.5)
         self.annealer.with_strings = x.get("ws", 0.0)
         self.visits = len(search.arrays.priority)
         kinds = len(search.arrays.kinds)
@@ -50,10 +50,10 @@ class DefaultSearch:
         last = x.get("last", 0.9)
         for k in range(rounds):
             self.anneal(solution.best_routes(), self.fleet_end + (last - self.fleet_end) * (k + 1) / rounds, self.params.temperature_start if not k else x.get("reheat", self.params.temperature_start), self.params.wait_share_start)
-            if x.get("sp", 1):
+            if x.get("sp", 1) and (k == rounds - 1 or k % 2):
                 solution.load(solution.best_routes())
                 t = search.budget.elapsed()
-                self.gain.append(round(self.partitioner.improve(self.leg * x.get("soft", 1), x.get("effort", 20) * 10**6), 1))
+                self.gain.append(round(self.partitioner.improve(self.leg * x.get("soft", 1), x.get("effort", 5) * 10**6), 1))
                 self.spt += search.budget.elapsed() - t
         self.anneal(solution.best_routes(), 1.0, x.get("polish", 0.3), 1)
 
@@ -79,19 +79,20 @@ class DefaultSearch:
         annealer.temperature = x.get("ftemp", 0.3) * self.leg
         annealer.stops_when_served = True
         fewest_routes = self.fewest_routes()
-        began, fewest = 0.0, 0
+        began, fewest, since = 0.0, self.visits, 0
         while (progress := search.budget.progress()) < self.params.fleet_share:
             if solution.missing <= 0 and not solution.crowded_out:
-                if solution.route_count <= fewest_routes or not solution.fixed_cost:
+                if not solution.fixed_cost:
                     break
-                routes = solution.current_routes()
-                solution.empty_route(min(routes, key=lambda vehicle: len(routes[vehicle])))
-                solution.max_routes = solution.route_count
+                search.drop_smallest_route()
+                if solution.route_count < fewest_routes:
+                    break
                 began, fewest = progress, self.visits
                 self.found = progress
             self.segment()
-            fewest = min(fewest, annealer.fewest_missing)
-            if progress - began > self.params.fleet_share / max(1, fewest) ** x.get("fpow", 1.5):
+            if annealer.fewest_missing < fewest:
+                began, fewest, since = progress, annealer.fewest_missing, search.budget.done
+            elif fewest and progress - began > self.params.fleet_share / fewest ** x.get("fpow", 2) and search.budget.done - since > x.get("pat", 400) * self.visits / fewest:
                 break
         self.fewest = fewest
         moves.mean_removed, moves.longest_string, moves.x1 = usual
@@ -113,9 +114,11 @@ class DefaultSearch:
         solution.load(routes)
         annealer.adds_routes_when_served = True
         tunnels = x.get("tunnel", 1) and not solution.crowded_out
-        floor = x.get("floor", 3) * self.leg
-        annealer.penalty_growth = x.get("grow", 0.01) * self.leg * tunnels
-        if not tunnels:
+        floor = x.get("floor", 6) * self.leg
+        annealer.penalty_growth = x.get("grow", 0.015) * self.leg * tunnels
+        if tunnels:
+            annealer.relax_penalties(floor, x.get('keep', 0.0) if not self.gain else 1)
+        else:
             search.forbid_leaving_out()
         began = search.budget.progress()
         while (progress := search.budget.progress()) < until:
@@ -123,9 +126,13 @@ class DefaultSearch:
             annealer.temperature = self.leg * hottest ** (1 - cooled) * params.temperature_end**cooled
             solution.wait_share = share ** max(0.0, 1 - cooled / x.get("wfull", 0.8))
             annealer.collects_routes = x.get('sp', 1) * (annealer.temperature < x.get('collect', 1.5) * self.leg)
+            served = annealer.served_iterations
             done = self.segment()
             if tunnels:
+                error = x.get("target", 0.3) * done - (annealer.served_iterations - served)
+                floor = min(100 * self.leg, max(x.get("lowest", 2) * self.leg, floor * math.exp(error / x.get("ctl", 5000))))
                 annealer.relax_penalties(floor, math.exp(-done / x.get("decay", 20000)))
+        self.floor = floor / self.leg
         search.keep_best()
         if "log" in x:
-            x["log"].update(fleet_end=round(self.fleet_end, 2), found=round(getattr(self, "found", 0), 3), fewest=getattr(self, "fewest", 0), served=round(annealer.served_iterations / max(1, annealer.iterations), 2), gain=self.gain, spt=round(self.spt,2), pool=annealer.pool.count)
+            x["log"].update(fleet_end=round(self.fleet_end, 2), found=round(getattr(self, "found", 0), 3), fewest=getattr(self, "fewest", 0), served=round(annealer.served_iterations / max(1, annealer.iterations), 2), floor=round(self.floor,1), gain=self.gain, spt=round(self.spt,2), pool=annealer.pool.count)

@@ -69,11 +69,9 @@ class PaperSearch:
         solution.route_penalty = ROUTE_PENALTY
         while (progress := self.search.budget.progress()) < 0.8:
             if solution.missing <= 0:
-                if solution.route_count <= 1:
+                self.search.drop_smallest_route()
+                if not solution.route_count:
                     break
-                routes = solution.current_routes()
-                solution.empty_route(min(routes, key=lambda vehicle: len(routes[vehicle])))
-                solution.max_routes = solution.route_count
             elif solution.missing > unassigned_allowed(progress):
                 break
             self.iterate(progress)

@@ -54,19 +54,19 @@ class DefaultParams:
     """Temperatures and penalties are in mean legs: the plan's cost of driving, divided by its legs."""
 
     temperature_start: float = _within(3.0, 0.01, 30)
-    temperature_end: float = _within(0.15, 0.001, 3)
-    mean_removed: float = _within(10.0, 2, 40)
-    longest_string: float = _within(10.0, 1, 50)
+    temperature_end: float = _within(0.1, 0.001, 3)
+    mean_removed: float = _within(8.0, 2, 40)
+    longest_string: float = _within(7.0, 1, 50)
     split_chance: float = _within(0.5, 0, 1)
     revisit_chance: float = _within(0.0, 0, 1)
-    blink: float = _within(0.01, 0, 0.3)
+    blink: float = _within(0.05, 0, 0.3)
     reach: int = _within(30, 5, 100)
-    tail_swaps: float = _within(0.1, 0, 1)
-    block_moves: float = _within(0.1, 0, 1)
+    tail_swaps: float = _within(0.5, 0, 3)
+    block_moves: float = _within(0.2, 0, 3)
     longest_block: int = _within(10, 2, 100)
     most_ejected: int = _within(6, 0, 30)
     fleet_share: float = _within(0.4, 0, 0.9)
-    wait_share_start: float = _within(0.05, 0.001, 1)
+    wait_share_start: float = _within(0.1, 0.001, 1)
     x: Any = field(default_factory=dict)
 
 

@@ -71,6 +71,15 @@ class Search:
             self.best, self.best_rank = self.solution.best_routes(), rank
         self._note(rank)
 
+    def drop_smallest_route(self) -> None:
+        """Take the present plan as the one to return to, whatever it costs, and go on with a route fewer."""
+        self.keep_best()
+        routes = self.solution.current_routes()
+        if len(routes) < self.solution.best_route_count:
+            self.solution.load(routes)
+        self.solution.empty_route(min(routes, key=lambda vehicle: len(routes[vehicle])))
+        self.solution.max_routes = self.solution.route_count
+
     def forbid_leaving_out(self) -> None:
         """Price the visits left out so that priority counts first, then their number, and only then cost."""
         visits = len(self.arrays.priority)
