@@ -30,5 +30,7 @@ directives = {
 generated = "build/cython-debug" if DEBUG else "build/cython"
 setup(
     ext_modules=cythonize(extensions, compiler_directives=directives, build_dir=generated),
-    options={"build": {"build_base": "build/debug" if DEBUG else "build/release"}},
+    options={
+        "build": {"build_base": "build/debug" if DEBUG else "build/release", "parallel": os.cpu_count()}
+    },
 )

@@ -145,6 +145,7 @@ def _explore(
 ) -> None:
     """Add trials until the study as a whole has had its time. The first trial is the preset itself."""
     from optuna.exceptions import TrialPruned
+
     from vrpmtw.search.params import resolve
 
     def score(trial: Any) -> float:

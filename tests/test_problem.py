@@ -13,7 +13,10 @@ SQUARE = [[0, 1], [1, 0]]
 @pytest.mark.parametrize(
     ("build", "words"),
     [
-        (lambda: Visit(1, windows=[(14, 12)], id=3, name="Bakery"), r"visit 3 \('Bakery'\).*\[14, 12\] closes before"),
+        (
+            lambda: Visit(1, windows=[(14, 12)], id=3, name="Bakery"),
+            r"visit 3 \('Bakery'\).*\[14, 12\] closes before",
+        ),
         (lambda: Visit(1, windows=(8, 12)), "the window must be a list"),
         (lambda: Visit(1, windows=[(0, 1)] * 1001), "the limit is 1,000"),
         (lambda: Visit(1, service=math.nan), "service is NaN"),
@@ -26,7 +29,10 @@ SQUARE = [[0, 1], [1, 0]]
         (lambda: Matrices([[0, None], [1, 0]]), "row 0, column 1 is None"),
         (lambda: Matrices(SQUARE, [[0]]), "distances matrix has 1 rows"),
         (lambda: Problem([Visit(2)], [Vehicle()], matrices=SQUARE), "visit 1: its location 2 is outside"),
-        (lambda: Problem([Visit(1, id=2), Visit(1)], [Vehicle()], matrices=SQUARE), "two visits have this id"),
+        (
+            lambda: Problem([Visit(1, id=2), Visit(1)], [Vehicle()], matrices=SQUARE),
+            "two visits have this id",
+        ),
         (lambda: Problem([Visit(1, pickup=[1, 2])], [Vehicle(capacity=3)], matrices=SQUARE), "2 units"),
         (lambda: Problem([], [Vehicle(per_km=1)], matrices=SQUARE), "need a distances matrix"),
         (lambda: Problem([], [Vehicle(profile="bike")], matrices={"car": SQUARE}), "'bike' has no matrices"),
@@ -53,7 +59,9 @@ def test_numpy_input_is_copied_and_survives_pickling():
 
 def test_longitude_and_latitude_give_an_estimate_at_the_stated_speed():
     # A degree of latitude is 111.195 km, which takes 6,671.7 s at 60 km/h.
-    problem = Problem([Visit(1)], [Vehicle(end=None)], coordinates=[(7, 50), (7, 51)], geographic=True, speed=60)
+    problem = Problem(
+        [Visit(1)], [Vehicle(end=None)], coordinates=[(7, 50), (7, 51)], geographic=True, speed=60
+    )
     route = vrpmtw.solve(problem, iterations=0).routes[0]
     assert (route.distance, route.cost) == pytest.approx((111_195, 6671.7), rel=1e-5)
 

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from vrpmtw.booking import Offer, offer, pin
     from vrpmtw.errors import InputError, InputWarning, Interrupted
-    from vrpmtw.exact import solve_exact
+    from vrpmtw.exact import ExactResult, solve_exact
     from vrpmtw.formats import read, read_plan, write
     from vrpmtw.plan import Plan, Route, Stop, Unassigned
     from vrpmtw.problem import Matrices, Problem, Vehicle, Visit
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "ExactResult",
     "InputError",
     "InputWarning",
     "Interrupted",
@@ -48,7 +49,7 @@ __all__ = [
 _HOMES = {
     "booking": ("Offer", "offer", "pin"),
     "errors": ("InputError", "InputWarning", "Interrupted"),
-    "exact": ("solve_exact",),
+    "exact": ("ExactResult", "solve_exact"),
     "formats": ("read", "read_plan", "write"),
     "plan": ("Plan", "Route", "Stop", "Unassigned"),
     "problem": ("Matrices", "Problem", "Vehicle", "Visit"),

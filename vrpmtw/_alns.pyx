@@ -12,8 +12,8 @@ from vrpmtw._base cimport (
 from vrpmtw._labels cimport Node
 from vrpmtw._model cimport Kind, closeness
 from vrpmtw._route cimport (
-    FEASIBLE, OVER_LIMIT, admits, copy_route, free_pricing, free_route, improve_insertion, init_pricing, insert,
-    keep_own_visits, set_visits,
+    FEASIBLE, OVER_LIMIT, admits, copy_route, free_pricing, free_route, improve_insertion, init_pricing,
+    insert, keep_own_visits, set_visits,
 )
 
 
@@ -109,8 +109,13 @@ cdef class Solution:
         cdef const Route* route
         for index in range(self.used.count):
             route = self.routes + self.used.items[index]
-            total += route.cost - route.kind.fixed_cost - route.kind.work_price * (route.busy - route.travel_time)
+            total += route.cost - route.kind.fixed_cost
+            total -= route.kind.work_price * (route.busy - route.travel_time)
         return total
+
+    @property
+    def travel_time(self):
+        return sum([self.routes[self.used.items[index]].travel_time for index in range(self.used.count)])
 
     @property
     def route_count(self):
@@ -150,7 +155,7 @@ cdef class Solution:
         routes = {}
         for index in range(self.used.count):
             route = self.routes + self.used.items[index]
-            routes[route.vehicle] = [route.line.nodes[position + 1].visit for position in range(route.line.size)]
+            routes[route.vehicle] = [route.line.nodes[at].visit for at in range(1, route.line.size + 1)]
         return routes
 
     def best_routes(self):
@@ -346,7 +351,7 @@ cdef class Solution:
         return 0
 
     cdef int rewrite(self, int vehicle, const int* visits, int count, int focus) except -1 nogil:
-        """Give the vehicle these visits, as far as they fit. Routes that they came from must be rewritten too."""
+        """Give the vehicle these visits, as far as they fit. Their former routes must be rewritten too."""
         cdef Route* route = self.routes + vehicle
         cdef int index, visit, kept = 0
         cdef int* sequence = self.pricing.sequence
@@ -436,7 +441,7 @@ cdef class Solution:
                 if wanted > 2 and self.out.places[visit] and not self.moved.places[visit]:
                     self.assign(visit, OUT)
                     wanted -= 1
-        for index in range(wanted if near == OUT else 2):
+        for _ in range(wanted if near == OUT else 2):
             self.assign(any_of(self.random, &self.out), OUT)
         count = 0
         for index in range(self.moved.count):
@@ -467,7 +472,8 @@ cdef class PaperOperators:
         cdef int visit, taken
         while count:
             visit = self.solution.any_served()
-            node = self.solution.routes[self.solution.vehicle_of[visit]].line.nodes + self.solution.position_of(visit)
+            node = self.solution.routes[self.solution.vehicle_of[visit]].line.nodes
+            node += self.solution.position_of(visit)
             taken = 0
             while count and taken <= successors and node.visit >= 0:
                 if self.solution.vehicle_of[node.visit] != OUT:
@@ -558,10 +564,11 @@ cdef class PaperOperators:
     cdef const Insertion* cached(self, int row, int visit, int vehicle) except NULL nogil:
         """The cheapest insertion into one route, priced again only if the route has changed."""
         cdef Cached* entry = self.cache + <Py_ssize_t> row * self.solution.data.vehicles + vehicle
+        cdef Route* route = self.solution.routes + vehicle
         if entry.stamp <= self.changed[vehicle]:
             entry.stamp, entry.insertion.cost = self.clock, INFINITY
-            if admits(self.solution.data, self.solution.routes + vehicle, visit):
-                improve_insertion(&self.solution.pricing, self.solution.routes + vehicle, visit, &entry.insertion)
+            if admits(self.solution.data, route, visit):
+                improve_insertion(&self.solution.pricing, route, visit, &entry.insertion)
         return &entry.insertion
 
     cdef int insert_by_regret(self, double noise) except -1 nogil:

@@ -6,7 +6,6 @@ from libc.math cimport INFINITY, log
 from vrpmtw._alns cimport OUT, PaperOperators, Solution
 from vrpmtw._base cimport below, uniform
 from vrpmtw._moves cimport Moves
-from vrpmtw._pool cimport RoutePool
 
 cpdef enum Removal:
     RANDOM, CLUSTER1, CLUSTER2, CLUSTER4, GEOMETRIC, TIME, HISTORY, STRINGS, TAILS, BLOCK, VEHICLES, FORCE
@@ -24,9 +23,7 @@ cdef class Annealer:
 
     cdef readonly Solution solution
     cdef readonly Moves moves
-    cdef readonly RoutePool pool
     cdef PaperOperators paper
-    cdef public int collects_routes
     cdef public double temperature
     cdef public int min_removed
     cdef public int max_removed
@@ -34,14 +31,14 @@ cdef class Annealer:
     cdef public bint stops_when_served  # end the segment once no more is left out than in the best plan
     cdef public bint adds_routes_when_served  # lift `max_routes` in that state, and hold the fleet otherwise
     cdef public double penalty_growth  # added to a visit's penalty for each iteration that it stays out
-    cdef public double with_strings
+    cdef public double route_barrier  # makes a worsening that adds a route rarer: it is hard to undo
     cdef readonly long long iterations
     cdef readonly long long served_iterations
     cdef readonly int fewest_missing  # in the last segment
 
     def __cinit__(self, Solution solution not None):
         self.solution, self.moves, self.paper = solution, Moves(solution), PaperOperators(solution)
-        self.pool, self.min_removed, self.max_removed = RoutePool(solution), 10, 40
+        self.min_removed, self.max_removed = 10, 40
 
     def run(self, bytes removals not None, Insertion insertion, int iterations):
         """Run a segment whose iterations each draw one of `removals`. Returns its best Outcome, as an int."""
@@ -59,14 +56,16 @@ cdef class Annealer:
         return outcome
 
     def relax_penalties(self, double floor, double kept):
-        """Move each penalty towards `floor` above the price of the visit's work, keeping this share of the gap."""
+        """Move each penalty towards `floor` above the price of the visit's work; `kept` of the gap stays."""
         cdef int visit
         cdef double least
         for visit in range(self.solution.data.visits):
             least = floor + self.solution.data.least_cost[visit]
             self.solution.penalty[visit] = least + kept * (self.solution.penalty[visit] - least)
 
-    cdef int segment(self, const unsigned char* deck, int cards, Insertion insertion, int iterations) except -1 nogil:
+    cdef int segment(
+        self, const unsigned char* deck, int cards, Insertion insertion, int iterations
+    ) except -1 nogil:
         cdef int index, missing, outcome = REJECTED, removal, result
         cdef double* penalty = self.solution.penalty
         self.solution.add_up()
@@ -91,7 +90,7 @@ cdef class Annealer:
 
     cdef int iterate(self, int removal, Insertion insertion) except -1 nogil:
         cdef double allowance = -self.temperature * log(1 - uniform(self.solution.random)), change
-        cdef int index, seed = OUT
+        cdef int seed = OUT
         cdef bint finished = True
         if self.adds_routes_when_served:
             if self.solution.totals.left_out <= self.solution.best.left_out:
@@ -114,9 +113,8 @@ cdef class Annealer:
         if self.keeps_history:
             self.paper.remember()
         change = self.solution.change()
-        if self.collects_routes and (finished or self.collects_routes > 1) and change != 0:
-            for index in range(self.solution.touched.count):
-                self.pool.add(self.solution.routes + self.solution.touched.items[index])
+        if self.solution.used.count > max(self.solution.routes_before, self.solution.best_route_count):
+            allowance = max(0.0, allowance - self.route_barrier)
         if self.solution.beats_best():
             self.solution.commit()
             self.solution.record()
@@ -130,7 +128,8 @@ cdef class Annealer:
     cdef int remove(self, int removal) except -1 nogil:
         cdef int served = self.solution.data.visits - self.solution.totals.left_out
         # A small problem would otherwise always lose all its visits.
-        cdef int most = max(1, min(self.max_removed, served)), least = max(1, min(self.min_removed, served // 4, most))
+        cdef int most = max(1, min(self.max_removed, served))
+        cdef int least = max(1, min(self.min_removed, served // 4, most))
         cdef int count = least + below(self.solution.random, most - least + 1)
         if not served:
             return 0
@@ -141,17 +140,12 @@ cdef class Annealer:
         return self.paper.remove_clusters(count, 4 if removal == CLUSTER4 else removal - RANDOM)
 
     cdef int move(self, int removal, int seed) except -1 nogil:
-        cdef int done
         if removal == TAILS:
-            done = self.moves.swap_tails(seed)
-        elif removal == BLOCK:
-            done = self.moves.move_block(seed)
-        elif removal == VEHICLES:
-            done = self.moves.swap_vehicles(seed)
-        elif removal == FORCE:
+            return self.moves.swap_tails(seed)
+        if removal == BLOCK:
+            return self.moves.move_block(seed)
+        if removal == VEHICLES:
+            return self.moves.swap_vehicles(seed)
+        if removal == FORCE:
             return self.moves.force_block(seed)
-        else:
-            return self.moves.remove_strings(seed, self.moves.mean_removed)
-        if done and uniform(self.solution.random) < self.with_strings:
-            self.moves.remove_strings(seed, self.moves.mean_removed / 2)
-        return done
+        return self.moves.remove_strings(seed)

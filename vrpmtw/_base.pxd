@@ -7,7 +7,11 @@ cdef extern from *:
     """
     #ifdef _MSC_VER
     #include <intrin.h>
-    static int vrpmtw_lowest_bit(unsigned __int64 bits) { unsigned long at; _BitScanForward64(&at, bits); return at; }
+    static int vrpmtw_lowest_bit(unsigned __int64 bits) {
+        unsigned long at;
+        _BitScanForward64(&at, bits);
+        return at;
+    }
     #else
     #define vrpmtw_lowest_bit __builtin_ctzll
     #endif

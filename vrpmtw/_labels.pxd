@@ -51,7 +51,8 @@ cdef void free_timeline(Timeline* line) noexcept nogil
 cdef int update_slack(Timeline* line, int first, int last) noexcept nogil
 cdef double shortest_duration(Timeline* line, int position) except -1 nogil
 cdef double duration_with(
-    Timeline* line, int position, const Task* task, double travel_in, double travel_out, double floor, int* window
+    Timeline* line, int position, const Task* task, double travel_in, double travel_out, double floor,
+    int* window,
 ) except -1 nogil
 cdef int fix_windows(Timeline* line) except -1 nogil
 

@@ -28,11 +28,12 @@ cdef inline int copy_labels(Labels* target, const Labels* source, int count) exc
 
 
 cdef int copy_timeline(Timeline* target, const Timeline* source) except -1 nogil:
+    cdef const Node* end = source.nodes + source.size + 2
     reserve_nodes(target, source.size)
     if source.prefixed:
         copy_labels(&target.prefixes, &source.prefixes, source.nodes[source.prefixed - 1].prefix_end)
     if source.suffixed:
-        copy_labels(&target.suffixes, &source.suffixes, source.nodes[source.size + 2 - source.suffixed].suffix_end)
+        copy_labels(&target.suffixes, &source.suffixes, end[-source.suffixed].suffix_end)
     memcpy(target.nodes, source.nodes, (source.size + 2) * sizeof(Node))
     target.size, target.tolerance = source.size, source.tolerance
     target.prefixed, target.suffixed = source.prefixed, source.suffixed
@@ -237,7 +238,8 @@ cdef double shortest_duration(Timeline* line, int position) except -1 nogil:
 
 
 cdef double duration_with(
-    Timeline* line, int position, const Task* task, double travel_in, double travel_out, double floor, int* window
+    Timeline* line, int position, const Task* task, double travel_in, double travel_out, double floor,
+    int* window,
 ) except -1 nogil:
     """Algorithm 1: the shortest duration, over every choice of windows, with `task` put after `position`.
 
@@ -300,7 +302,8 @@ cdef int fix_windows(Timeline* line) except -1 nogil:
         if label.duration < shortest - line.tolerance:
             shortest, departure = label.duration, max(opens, label.earliest - label.duration)
     nodes.earliest = departure
-    if update_earliest(line, 1, last, line.tolerance) or nodes[last].earliest - departure > shortest + tolerance:
+    cdef int missed = update_earliest(line, 1, last, line.tolerance)
+    if missed or nodes[last].earliest - departure > shortest + tolerance:
         update_earliest(line, 1, last, tolerance)
     for position in range(1, last):
         nodes[position].windows += nodes[position].early

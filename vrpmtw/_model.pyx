@@ -113,7 +113,8 @@ cdef class Model:
         kind.cost_to = self.matrix(given.cost_to, kind.locations)
         kind.time_scale, kind.cost_scale = given.time_scale, given.cost_scale
         kind.shift.opens, kind.shift.closes = given.shift
-        kind.fixed_cost, kind.work_price, kind.wait_price = given.fixed_cost, given.work_price, given.wait_price
+        kind.fixed_cost = given.fixed_cost
+        kind.work_price, kind.wait_price = given.work_price, given.wait_price
         kind.capacity = <double*> self.copy_of(given.capacity, np.double, (data.units,))
         kind.max_tasks, kind.max_travel_time = given.max_tasks, given.max_travel_time
         kind.max_distance, kind.max_duration = given.max_distance, given.max_duration

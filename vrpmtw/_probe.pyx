@@ -42,7 +42,7 @@ def quote(Solution solution not None, int location, delivery, pickup, double ope
     cdef Task[2] kept
     cdef Window[2] windows
     cdef double[4] given
-    cdef double start = 0
+    cdef double work, closes, start = 0
     if guest < 0 or solution.vehicle_of[guest] != OUT or not (data.has_pickups and data.shared_setups):
         raise ValueError("the model has no place for a guest")
     if not all([0 <= location < data.kinds[index].locations for index in range(data.kind_count)]):
@@ -67,11 +67,13 @@ def quote(Solution solution not None, int location, delivery, pickup, double ope
         given = tasks[kind.task_table]
         kind.skilled[guest] = skilled[kind.skill_table]
         for unit in range(2):
-            windows[unit] = Window(opens, given[2 * unit + 1]) if opens <= given[2 * unit + 1] else Window(-2, -1)
-            kept[unit], kind.tasks[2 * guest + unit] = kind.tasks[2 * guest + unit], Task(&windows[unit], 1, given[2 * unit])
+            work, closes = given[2 * unit], given[2 * unit + 1]
+            windows[unit] = Window(opens, closes) if opens <= closes else Window(-2, -1)
+            kept[unit] = kind.tasks[2 * guest + unit]
+            kind.tasks[2 * guest + unit] = Task(&windows[unit], 1, work)
         try:
             for unit in range(solution.used.count + 1):
-                vehicle = solution.used.items[unit] if unit < solution.used.count else solution.spare_vehicle(index)
+                vehicle = solution.used.items[unit - 1] if unit else solution.spare_vehicle(index)
                 if vehicle != OUT and solution.routes[vehicle].kind == kind:
                     if admits(data, solution.routes + vehicle, guest):
                         improve_insertion(&solution.pricing, solution.routes + vehicle, guest, &best)
@@ -87,7 +89,7 @@ def quote(Solution solution not None, int location, delivery, pickup, double ope
 
 @cython.final
 cdef class RouteProbe:
-    """One route's kernels, one at a time, for tests and benchmarks. `repeats` keeps Python out of a timing."""
+    """One route's kernels, for tests and benchmarks. `repeats` keeps Python out of a timing."""
 
     cdef Solution solution
     cdef Route* route
@@ -106,7 +108,7 @@ cdef class RouteProbe:
         for _ in range(repeats):
             update_slack(&self.route.line, 1, self.route.line.size)
         cdef const Node* nodes = self.route.line.nodes + 1
-        return [(nodes[position].earliest, nodes[position].latest) for position in range(self.route.line.size)]
+        return [(nodes[at].earliest, nodes[at].latest) for at in range(self.route.line.size)]
 
     def durations(self, int repeats=1):
         """Rebuild all labels. Returns the shortest duration as found across the first leg and the last."""
@@ -144,7 +146,9 @@ cdef class RouteProbe:
                 ready, due = node.earliest + node.work + travel_in, node[1].latest - travel_out - task.work
                 duration = INFINITY
                 if window_between(task, ready, due, self.route.line.tolerance) >= 0:
-                    duration = duration_with(&self.route.line, position, task, travel_in, travel_out, 0, &window)
+                    duration = duration_with(
+                        &self.route.line, position, task, travel_in, travel_out, 0, &window
+                    )
                 self.solution.ranked[position].key = duration
         return [self.solution.ranked[position].key for position in range(size + 1)]
 

@@ -45,7 +45,9 @@ cdef int set_visits(Pricing* pricing, Route* route, const int* visits, int count
 cdef int keep_own_visits(Pricing* pricing, Route* route, const int* vehicle_of, bint whole) except -1 nogil
 cdef int insert(Pricing* pricing, Route* route, int visit, const Insertion* insertion) except -1 nogil
 cdef int improve_insertion(Pricing* pricing, Route* route, int visit, Insertion* best) except -1 nogil
-cdef int retime_insertion(Pricing* pricing, Route* route, int visit, int position, Insertion* best) except -1 nogil
+cdef int retime_insertion(
+    Pricing* pricing, Route* route, int visit, int position, Insertion* best
+) except -1 nogil
 
 
 cdef inline double load_limit(double capacity) noexcept nogil:

@@ -64,6 +64,16 @@ cdef inline bint is_timed(const Pricing* pricing, const Kind* kind) noexcept nog
     return pricing.wait_share * kind.wait_price > 0 or kind.max_duration < INFINITY
 
 
+cdef inline double distance_between(const Kind* kind, int origin, int destination) noexcept nogil:
+    return kind.distance_from[origin * kind.locations + destination]
+
+
+cdef inline double detour_cost(const Kind* kind, const Node* node, Py_ssize_t row) noexcept nogil:
+    """Of driving from the node to the next by way of the location whose row of the matrices this is."""
+    cdef double legs = kind.cost_to[row + node.location] + kind.cost_from[row + node[1].location]
+    return legs * kind.cost_scale - node.leg_cost
+
+
 cdef inline void set_task(const Kind* kind, Node* node) noexcept nogil:
     cdef const Task* task = kind.tasks + 2 * node.visit + (node[-1].location == node.location)
     node.work, node.windows, node.count, node.early, node.late = task.work, task.windows, task.count, 0, 0
@@ -119,7 +129,7 @@ cdef int settle(Pricing* pricing, Route* route, int first, int last) except -1 n
         work += nodes[position].work
     if kind.distance_from != NULL and size:
         for position in range(size + 1):
-            distance += kind.distance_from[nodes[position].location * kind.locations + nodes[position + 1].location]
+            distance += distance_between(kind, nodes[position].location, nodes[position + 1].location)
     route.cost = kind.fixed_cost + legs + kind.work_price * work if size else 0
     route.busy, route.travel_time, route.distance, route.waiting = busy, busy - work, distance, 0
     if not add_up_loads(pricing.data, route) or size > kind.max_tasks:
@@ -215,7 +225,8 @@ cdef int insert(Pricing* pricing, Route* route, int visit, const Insertion* inse
     cdef const Data* data = pricing.data
     cdef const Kind* kind = route.kind
     cdef int unit, outcome, position = insertion.position + 1, size = route.line.size
-    cdef double old_gap = route.line.nodes[position - 1].gap, old_cost = route.line.nodes[position - 1].leg_cost
+    cdef double old_gap = route.line.nodes[position - 1].gap
+    cdef double old_cost = route.line.nodes[position - 1].leg_cost
     cdef double before = priced(pricing, route)
     cdef int last = splice(data, route, visit, position)
     cdef Node* node = route.line.nodes + position
@@ -239,7 +250,9 @@ cdef int insert(Pricing* pricing, Route* route, int visit, const Insertion* inse
     return outcome
 
 
-cdef int retime_insertion(Pricing* pricing, Route* route, int visit, int position, Insertion* best) except -1 nogil:
+cdef int retime_insertion(
+    Pricing* pricing, Route* route, int visit, int position, Insertion* best
+) except -1 nogil:
     """Price one position by building the whole route again, for what slack and labels cannot answer."""
     cdef Route* spare = &pricing.spare
     cdef double cost
@@ -269,18 +282,19 @@ cdef inline bint within_limits(
     cdef const Node* node = route.line.nodes + position
     cdef const double* peaks
     cdef int unit, entry, location = data.location[visit]
-    cdef double distance
+    cdef double peak, distance
     if data.has_pickups:
         for unit in range(data.units):
             peaks = route.loads + data.units + 2 * (unit * (route.line.size + 1) + position)
             entry = visit * data.units + unit
-            if max(peaks[0] + data.delivery[entry], peaks[1] + data.pickup[entry]) > load_limit(kind.capacity[unit]):
+            peak = max(peaks[0] + data.delivery[entry], peaks[1] + data.pickup[entry])
+            if peak > load_limit(kind.capacity[unit]):
                 return False
     if kind.distance_from != NULL:
-        distance = route.distance + kind.distance_from[node.location * kind.locations + location]
-        distance += kind.distance_from[location * kind.locations + node[1].location]
+        distance = route.distance + distance_between(kind, node.location, location)
+        distance += distance_between(kind, location, node[1].location)
         if route.line.size:
-            distance -= kind.distance_from[node.location * kind.locations + node[1].location]
+            distance -= distance_between(kind, node.location, node[1].location)
         if distance > kind.max_distance + data.tolerance:
             return False
     return route.travel_time + detour <= kind.max_travel_time + data.tolerance
@@ -299,8 +313,8 @@ cdef int improve_by_setups(Pricing* pricing, Route* route, int visit, Insertion*
             work = kind.tasks[2 * visit + (location == node.location)].work
             if node[1].visit >= 0:
                 work += kind.tasks[2 * node[1].visit + (location == node[1].location)].work - node[1].work
-            bound = (kind.cost_to[row + node.location] + kind.cost_from[row + node[1].location]) * kind.cost_scale
-            bound += kind.work_price * work - node.leg_cost - (priced(pricing, route) - route.cost)
+            bound = detour_cost(kind, node, row) + kind.work_price * work
+            bound -= priced(pricing, route) - route.cost
             if bound < best.cost:
                 retime_insertion(pricing, route, visit, position, best)
     return 0
@@ -326,7 +340,9 @@ cdef int improve_by_labels(
     return 0
 
 
-cdef inline uint64_t sift(const Kind* kind, const Node* node, int count, Py_ssize_t row, double ceiling, double work) noexcept nogil:
+cdef inline uint64_t sift(
+    const Kind* kind, const Node* node, int count, Py_ssize_t row, double ceiling, double work
+) noexcept nogil:
     """A bit for each of `count` positions whose detour costs under `ceiling` and leaves time for `work`.
 
     Most positions fail, and no processor can predict which. So this loop has no branch and no store.
@@ -337,12 +353,14 @@ cdef inline uint64_t sift(const Kind* kind, const Node* node, int count, Py_ssiz
     cdef const double* cost_out = kind.cost_from + row
     cdef const Node* before = node + count
     cdef double cost, travel
+    cdef bint in_time
     cdef uint64_t passed = 0
     while before > node:
         before -= 1
         cost = (cost_in[before.location] + cost_out[before[1].location]) * kind.cost_scale - before.leg_cost
         travel = (time_in[before.location] + time_out[before[1].location]) * kind.time_scale
-        passed = 2 * passed + ((cost < ceiling) & (before.earliest + before.work + work + travel <= before[1].latest))
+        in_time = before.earliest + before.work + work + travel <= before[1].latest
+        passed = 2 * passed + ((cost < ceiling) & in_time)
     return passed
 
 
@@ -386,8 +404,7 @@ cdef int improve_among(
         position = first + lowest_bit(passed)
         passed &= passed - 1
         node = route.line.nodes + position
-        cost = (kind.cost_to[row + node.location] + kind.cost_from[row + node[1].location]) * kind.cost_scale
-        cost += base - node.leg_cost
+        cost = base + detour_cost(kind, node, row)
         travel_in = kind.time_to[row + node.location] * kind.time_scale
         travel_out = kind.time_from[row + node[1].location] * kind.time_scale
         added = node.work + travel_in + task.work + travel_out - node.gap

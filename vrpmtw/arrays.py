@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from vrpmtw.problem import ALWAYS, Objective, Problem, Vehicle, Visit
+from vrpmtw.problem import ALWAYS, Objective, Problem, Vehicle, Visit, importances
 from vrpmtw.travel import pace, straight_distances
 from vrpmtw.values import Floats, Window
 
@@ -148,7 +148,7 @@ class _Network:
 
 @dataclass
 class Arrays:
-    """The input of `_model.Model`. The core's vehicles are `fleet`: the problem's, with equal ones together."""
+    """The input of `_model.Model`. Its vehicles are `fleet`: the problem's, equal ones together."""
 
     problem: Problem
     objective: Objective
@@ -213,7 +213,7 @@ def to_arrays(problem: Problem, objective: Objective, *, guest: bool = False) ->
         skill_tables=[[visit.skills <= skills for visit in visits] for skills in skill_sets],
         units=units,
         location=[visit.location for visit in visits],
-        priority=[visit.priority for visit in visits],
+        priority=importances(visits),
         delivery=_amounts([visit.delivery for visit in visits], units),
         pickup=pickup,
         least_cost=least_work * min(kind.work_price for kind in kinds),
@@ -245,7 +245,12 @@ def _task_table(visits: Sequence[Visit], vehicle_type: str, finish_in_window: bo
 
 
 def _kind(
-    group: list[Vehicle], network: _Network, objective: Objective, units: int, task_table: int, skill_table: int
+    group: list[Vehicle],
+    network: _Network,
+    objective: Objective,
+    units: int,
+    task_table: int,
+    skill_table: int,
 ) -> Kind:
     vehicle = group[0]
     times, time_scale = network.times(vehicle)

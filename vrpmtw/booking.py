@@ -22,7 +22,7 @@ from vrpmtw.values import Window, shown
 class Offer:
     """The cheapest way to serve a new visit in one window, with every route's order kept.
 
-    `position` is the number of the vehicle's stops before it. Where it does not fit, all but `window` is None.
+    `position` counts the vehicle's stops before it. Where it does not fit, all but `window` is None.
     """
 
     window: Window
@@ -59,11 +59,15 @@ def offer(problem: Problem, plan: Plan, visit: Visit) -> tuple[Offer, ...]:
             raise InputError(f"{kind.__name__.lower()} must be a {kind.__name__}, not {shown(value)}.")
     _, arrays, solution, locations, lock = _load(problem, plan)
     if visit.location >= locations:
-        raise InputError(f"{describe(visit)}: its location {visit.location} is outside the {locations} known.")
+        raise InputError(
+            f"{describe(visit)}: its location {visit.location} is outside the {locations} known."
+        )
     nothing = (0.0,) * arrays.units
     for amounts in (visit.delivery, visit.pickup):
         if amounts and nothing and len(amounts) != arrays.units:
-            raise InputError(f"{describe(visit)}: it has {len(amounts)} units, and the vehicles {arrays.units}.")
+            raise InputError(
+                f"{describe(visit)}: it has {len(amounts)} units, and the vehicles {arrays.units}."
+            )
     times = [work_times(visit, vehicle_type) for vehicle_type in arrays.vehicle_types]
     skilled = [visit.skills <= skills for skills in arrays.skill_sets]
     inside = problem.finish_in_window
@@ -76,14 +80,26 @@ def offer(problem: Problem, plan: Plan, visit: Visit) -> tuple[Offer, ...]:
         ]
         with lock:
             found = core.quote(
-                solution, visit.location, visit.delivery or nothing, visit.pickup or nothing, window[0], tasks, skilled
+                solution,
+                visit.location,
+                visit.delivery or nothing,
+                visit.pickup or nothing,
+                window[0],
+                tasks,
+                skilled,
             )
         if found is None:
             offers.append(Offer(window=window))
         else:
             cost, vehicle, position, start = found
             offers.append(
-                Offer(window=window, vehicle=arrays.fleet[vehicle], position=position, start=start, extra_cost=cost)
+                Offer(
+                    window=window,
+                    vehicle=arrays.fleet[vehicle],
+                    position=position,
+                    start=start,
+                    extra_cost=cost,
+                )
             )
     return tuple(offers)
 
@@ -95,7 +111,9 @@ def _load(problem: Problem, plan: Plan) -> _Loaded:
     arrays = to_arrays(problem, plan.objective, guest=True)
     solution = core.Solution(core.Model(arrays), 0)
     load_exactly(solution, arrays, plan, "the plan")
-    sizes = [len(problem.matrices[vehicle.profile].durations) for vehicle in problem.vehicles if problem.matrices]
+    sizes = [
+        len(problem.matrices[vehicle.profile].durations) for vehicle in problem.vehicles if problem.matrices
+    ]
     if not sizes and problem.coordinates is not None:
         sizes = [len(problem.coordinates)]
     if loaded is None:
@@ -105,16 +123,23 @@ def _load(problem: Problem, plan: Plan) -> _Loaded:
 
 
 def pin(problem: Problem, promised: Plan | Mapping[int, Window]) -> Problem:
-    """The problem in which visits keep only their promised window: that of a plan, or by visit id."""
+    """The problem in which visits keep only their promised window: that of a plan, or by visit id.
+
+    Those visits are marked as `promised`, so that a full fleet leaves out others first.
+    """
     if not isinstance(problem, Problem):
         raise InputError(f"problem must be a Problem, not {shown(problem)}.")
     if isinstance(promised, Plan):
         promised = {stop.visit.id: stop.window for r in promised.routes for stop in r.stops if stop.window}
     unknown = values.mapping(promised, "promised").keys() - {visit.id for visit in problem.visits}
     if unknown:
-        raise InputError(f"a window is promised to visit {shown(unknown.pop())}, which the problem does not have.")
+        raise InputError(
+            f"a window is promised to visit {shown(unknown.pop())}, which the problem does not have."
+        )
     visits = [
-        dataclasses.replace(visit, windows=[promised[visit.id]]) if visit.id in promised else visit
+        dataclasses.replace(visit, windows=[promised[visit.id]], promised=True)
+        if visit.id in promised
+        else visit
         for visit in problem.visits
     ]
     return dataclasses.replace(problem, visits=visits)

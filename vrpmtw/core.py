@@ -8,14 +8,13 @@ try:
     from vrpmtw._alns import Solution
     from vrpmtw._anneal import Annealer, Insertion, Outcome, Removal
     from vrpmtw._model import Model
-    from vrpmtw._pool import Partitioner
     from vrpmtw._probe import quote, schedule
 except ModuleNotFoundError as error:
     if not (error.name or "").startswith("vrpmtw._"):
         raise
     raise CoreNotBuilt(
-        f"the compiled core is not built in {Path(__file__).parent}. Build it with `python -m pip install -e .` "
-        "in the checkout, or leave the checkout's folder to use an installed copy."
+        f"the compiled core is not built in {Path(__file__).parent}. Build it in the checkout with "
+        "`python -m pip install -e .`, or leave the checkout's folder to use an installed copy."
     ) from None
 
-__all__ = ["Annealer", "Insertion", "Model", "Outcome", "Partitioner", "Removal", "Solution", "quote", "schedule"]
+__all__ = ["Annealer", "Insertion", "Model", "Outcome", "Removal", "Solution", "quote", "schedule"]

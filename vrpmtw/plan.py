@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Literal
 
-from vrpmtw.problem import Objective, Problem, Vehicle, Visit
+from vrpmtw.problem import Objective, Problem, Vehicle, Visit, importances
 from vrpmtw.values import Window
 
 Reason = Literal["capacity", "skills", "time_windows", "limits", "no_room"]
@@ -99,4 +99,8 @@ class Plan:
 
 def rank(plan: Plan) -> tuple[int, int, float]:
     """Lower is better: the most priority served, then the most visits, then the least cost."""
-    return sum(left.visit.priority for left in plan.unassigned), len(plan.unassigned), plan.cost
+    visits, left_out = plan.problem.visits, {left.visit.id for left in plan.unassigned}
+    lost = sum(
+        weight for visit, weight in zip(visits, importances(visits), strict=True) if visit.id in left_out
+    )
+    return lost, len(left_out), plan.cost

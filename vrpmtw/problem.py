@@ -63,6 +63,7 @@ class Visit:
     `location` is a row of the problem's matrices or coordinates. No `windows` means any time.
     `setup` is spent before the service unless the vehicle's previous stop is at the same location.
     The `*_per_type` mappings replace `service` and `setup` for vehicles of that `Vehicle.type`.
+    When the fleet is full, a `promised` visit is served before all others, and then `priority` decides.
     `extra` is carried to the output untouched. Without an `id`, visits are numbered from 1.
     """
 
@@ -75,6 +76,7 @@ class Visit:
     pickup: Sequence[float] = ()
     skills: frozenset[int | str] = frozenset()
     priority: int = 0
+    promised: bool = False
     service_per_type: Mapping[str, float] = field(default_factory=dict, hash=False)
     setup_per_type: Mapping[str, float] = field(default_factory=dict, hash=False)
     id: int = UNNUMBERED
@@ -96,6 +98,7 @@ class Visit:
                 pickup=values.amounts(self.pickup, "pickup"),
                 skills=values.skills(self.skills),
                 priority=values.whole(self.priority, "priority", 100),
+                promised=bool(self.promised),
                 service_per_type=_per_type(self.service_per_type, "service_per_type"),
                 setup_per_type=_per_type(self.setup_per_type, "setup_per_type"),
                 extra=dict(values.mapping(self.extra, "extra")),
@@ -262,16 +265,22 @@ class Problem:
         for vehicle in self.vehicles if self.matrices else ():
             matrices = self.matrices.get(vehicle.profile)
             if matrices is None:
-                raise InputError(f"{describe(vehicle)}: its profile {shown(vehicle.profile)} has no matrices.")
+                raise InputError(
+                    f"{describe(vehicle)}: its profile {shown(vehicle.profile)} has no matrices."
+                )
             if matrices.distances is None and (vehicle.per_km or vehicle.max_distance < math.inf):
                 raise InputError(f"{describe(vehicle)}: per_km and max_distance need a distances matrix.")
             sizes[f"the matrix of profile {shown(vehicle.profile)}"] = len(matrices.durations)
         source, size = min(sizes.items(), key=lambda item: item[1])
-        used: list[tuple[Visit | Vehicle, str, int | None]] = [(v, "location", v.location) for v in self.visits]
+        used: list[tuple[Visit | Vehicle, str, int | None]] = [
+            (v, "location", v.location) for v in self.visits
+        ]
         used += [(v, key, getattr(v, key)) for v in self.vehicles for key in ("start", "end")]
         for owner, key, location in used:
             if location is not None and location >= size:
-                raise InputError(f"{describe(owner)}: its {key} {location} is outside {source} ({size} rows).")
+                raise InputError(
+                    f"{describe(owner)}: its {key} {location} is outside {source} ({size} rows)."
+                )
 
     def _check_units(self) -> None:
         given: list[tuple[Visit | Vehicle, str]] = [(v, "capacity") for v in self.vehicles if v.capacity]
@@ -282,6 +291,12 @@ class Problem:
                     f"{describe(owner)}: its {key} has {len(getattr(owner, key))} units, and the "
                     f"{given[0][1]} of {describe(given[0][0])} has {len(getattr(*given[0]))}."
                 )
+
+
+def importances(visits: Sequence[Visit]) -> list[int]:
+    """The priorities that plans are ranked by: a promise outweighs all the priority that there is."""
+    promise = sum(visit.priority for visit in visits) + 1
+    return [visit.priority + visit.promised * promise for visit in visits]
 
 
 Member = TypeVar("Member", Visit, Vehicle)

@@ -42,7 +42,9 @@ def _obstacle(arrays: Arrays, vehicle: Vehicle, visit: Visit) -> tuple[Reason, f
         for unit, (amount, capacity) in enumerate(zip(amounts, vehicle.capacity, strict=False), 1):
             if amount > capacity + 1e-7:
                 which = f" in unit {unit}" if len(amounts) > 1 else ""
-                words = f"Its {what} is {amount:.10g}{which}, and the best suited {name} carries {capacity:.10g}."
+                words = (
+                    f"Its {what} is {amount:.10g}{which}, and the best suited {name} carries {capacity:.10g}."
+                )
                 return "capacity", amount - capacity, words
 
     legs = route_legs(problem, vehicle, [visit.location])
@@ -62,7 +64,11 @@ def _obstacle(arrays: Arrays, vehicle: Vehicle, visit: Visit) -> tuple[Reason, f
     ):
         if figure > cap + tolerance:
             need, allowed = (_amount(problem, limit, number) for number in (figure, cap))
-            return "limits", figure - cap, f"Alone it takes {what.format(need)}; the {limit} of {name} is {allowed}."
+            return (
+                "limits",
+                figure - cap,
+                f"Alone it takes {what.format(need)}; the {limit} of {name} is {allowed}.",
+            )
     alone = _amount(problem, "max_duration", there + work + back)
     return "no_room", 0, f"Alone, {name} could serve it in {alone}, but it fits into no route of this plan."
 

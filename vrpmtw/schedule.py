@@ -22,7 +22,9 @@ def routes_by_id(problem: Problem, given: Any, what: str) -> dict[int, list[int]
     if isinstance(given, Plan):
         given = {route.vehicle.id: [stop.visit.id for stop in route.stops] for route in given.routes}
     if not isinstance(given, Mapping):
-        raise InputError(f"{what} must be a Plan or map vehicle ids to lists of visit ids, not {shown(given)}.")
+        raise InputError(
+            f"{what} must be a Plan or map vehicle ids to lists of visit ids, not {shown(given)}."
+        )
     vehicles, visits = {v.id for v in problem.vehicles}, {v.id for v in problem.visits}
     routes = {}
     for key, route in given.items():
@@ -30,7 +32,9 @@ def routes_by_id(problem: Problem, given: Any, what: str) -> dict[int, list[int]
         if vehicle not in vehicles:
             raise InputError(f"{what}: the problem has no vehicle {vehicle}.")
         place = f"{what}, vehicle {vehicle}"
-        routes[vehicle] = [values.whole(visit, f"{place}: a visit id") for visit in values.items(route, place)]
+        routes[vehicle] = [
+            values.whole(visit, f"{place}: a visit id") for visit in values.items(route, place)
+        ]
         for visit in routes[vehicle]:
             if visit not in visits:
                 raise InputError(f"{place}: the problem has no visit {visit}.")
@@ -64,7 +68,10 @@ def plan_of(arrays: Arrays, solution: core.Solution, routes: Routes) -> Plan:
     holder = {route[0]: vehicle for vehicle, route in solution.current_routes().items()}
     made = {
         arrays.fleet[vehicle].id: _route(
-            arrays, arrays.fleet[vehicle], [problem.visits[v] for v in route], core.schedule(solution, holder[route[0]])
+            arrays,
+            arrays.fleet[vehicle],
+            [problem.visits[v] for v in route],
+            core.schedule(solution, holder[route[0]]),
         )
         for vehicle, route in routes.items()
     }
@@ -73,7 +80,9 @@ def plan_of(arrays: Arrays, solution: core.Solution, routes: Routes) -> Plan:
         problem=problem,
         objective=arrays.objective,
         routes=tuple(made[vehicle.id] for vehicle in problem.vehicles if vehicle.id in made),
-        unassigned=explain(arrays, [visit for index, visit in enumerate(problem.visits) if index not in served]),
+        unassigned=explain(
+            arrays, [visit for index, visit in enumerate(problem.visits) if index not in served]
+        ),
     )
 
 
@@ -82,7 +91,9 @@ def _route(arrays: Arrays, vehicle: Vehicle, visits: list[Visit], times: list[fl
     legs = route_legs(problem, vehicle, [visit.location for visit in visits])
     departure, *starts = times
     setups, services, windows, closes = [], [], [], []
-    for visit, start, before in zip(visits, starts, [vehicle.start] + [v.location for v in visits], strict=False):
+    for visit, start, before in zip(
+        visits, starts, [vehicle.start] + [v.location for v in visits], strict=False
+    ):
         setup, service = work_times(visit, vehicle.type)
         setups.append(0.0 if before == visit.location else setup)
         services.append(service)
@@ -147,7 +158,9 @@ def _loads(visits: list[Visit], vehicle: Vehicle) -> list[tuple[float, ...]]:
     nothing = (0.0,) * units
     by_unit = []
     for unit in range(units):
-        to_deliver = [*accumulate(((v.delivery or nothing)[unit] for v in reversed(visits)), initial=0.0)][::-1]
+        to_deliver = [*accumulate(((v.delivery or nothing)[unit] for v in reversed(visits)), initial=0.0)][
+            ::-1
+        ]
         picked_up = accumulate(((visit.pickup or nothing)[unit] for visit in visits), initial=0.0)
         by_unit.append([out + back for out, back in zip(to_deliver, picked_up, strict=True)])
     return list(zip(*by_unit, strict=True)) or [()] * (len(visits) + 1)

@@ -48,12 +48,12 @@ def solve(
 ) -> Plan:
     """Find a plan with the most priority served, then the most visits, then the least cost.
 
-    `objective` is "distance" (vehicles and travel) or "duration" (also setup, service and waiting). The search
-    ends after `time_limit` seconds or `iterations`; with neither, after 10 s, or sooner on a tiny problem. The
-    same `seed` and `iterations` give the same plan. `params` overrides the `preset`: a mapping, or the path
-    of a parameter file. `initial` is a warm start: a Plan, or a mapping from vehicle id to visit ids.
-    `progress(phase, fraction, best_cost)` is called about ten times a second. With `runs`, that many seeds
-    each get the whole budget, on `executor` if one is given, and the best plan is returned.
+    `objective` is "distance" (vehicles and travel) or "duration" (also setup, service and waiting). The
+    search ends after `time_limit` seconds or `iterations`; with neither, after 10 s, or sooner on a tiny
+    problem. The same `seed` and `iterations` give the same plan. `params` overrides the `preset`: a
+    mapping, or the path of a parameter file. `initial` is a warm start: a Plan, or a mapping from vehicle
+    id to visit ids. `progress(phase, fraction, best_cost)` is called about ten times a second. With `runs`,
+    that many seeds each get the whole budget, on `executor` if one is given, and the best plan is returned.
 
     Raises InputError for bad arguments, and on Ctrl-C Interrupted, which holds the best plan so far.
     """

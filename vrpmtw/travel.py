@@ -32,9 +32,9 @@ class Legs(NamedTuple):
 
 def estimate_note(problem: Problem) -> str:
     """What every output says when travel times are estimated, and otherwise nothing."""
-    if problem.matrices or not problem.geographic:
+    if problem.matrices or not (problem.geographic or problem.clock):
         return ""
-    speed = problem.speed or DEFAULT_ROAD_SPEED
+    speed = 3.6 / pace(problem)
     return f"Travel times are an estimate: straight lines at {speed:g} km/h, not roads."
 
 
@@ -49,7 +49,9 @@ def straight_distances(problem: Problem, origins: NDArray[Any], destinations: ND
     x, y = problem.coordinates.T
     if problem.geographic:
         x, y = np.radians(x), np.radians(y)
-        chord = np.sin((x[origins] - x[destinations]) / 2) ** 2 * (np.cos(y[origins]) * np.cos(y[destinations]))
+        chord = np.sin((x[origins] - x[destinations]) / 2) ** 2 * (
+            np.cos(y[origins]) * np.cos(y[destinations])
+        )
         chord += np.sin((y[origins] - y[destinations]) / 2) ** 2
         distances: Floats = 2 * EARTH_RADIUS * np.arcsin(np.sqrt(np.minimum(chord, 1)))
     else:
@@ -76,7 +78,9 @@ def travel(problem: Problem, profile: str, origins: NDArray[Any], destinations: 
 
 def route_legs(problem: Problem, vehicle: Vehicle, locations: Sequence[int]) -> Legs:
     """The leg from an absent start, or to an absent end, is 0."""
-    path = np.array([location for location in (vehicle.start, *locations, vehicle.end) if location is not None])
+    path = np.array(
+        [location for location in (vehicle.start, *locations, vehicle.end) if location is not None]
+    )
     durations, distances, costs = travel(problem, vehicle.profile, path[:-1], path[1:])
     head, tail = [0.0] * (vehicle.start is None), [0.0] * (vehicle.end is None)
     return Legs(

@@ -60,7 +60,9 @@ def random_problem(seed, visits, origin=0):
             start=sometimes(None, rng.randrange(places), 0.2),
             end=sometimes(None, rng.randrange(places), 0.2),
             capacity=[6 + amount for amount in amounts(12)],
-            shift=sometimes((origin + rng.randint(0, 40), origin + rng.randint(100, 250)), (origin, math.inf), 0.6),
+            shift=sometimes(
+                (origin + rng.randint(0, 40), origin + rng.randint(100, 250)), (origin, math.inf), 0.6
+            ),
             fixed_cost=sometimes(rng.randint(0, 100), 0, 0.5),
             per_hour=sometimes(rng.choice([0, 1800, 7200]), 3600),
             per_km=sometimes(rng.choice([500, 2000]), 0),

@@ -50,3 +50,12 @@ def test_bad_orders_are_named():
         vrpmtw.offer(problem, plan, Visit(1, delivery=[1, 1]))
     with pytest.raises(InputError, match="visit 7"):
         vrpmtw.pin(problem, {7: (0, 1)})
+
+
+def test_a_promised_visit_is_not_dropped_for_more_important_ones():
+    visits = [Visit(1, delivery=10), Visit(1, delivery=5, priority=100), Visit(1, delivery=5, priority=100)]
+    problem = Problem(visits, [Vehicle(capacity=10)], coordinates=[(0, 0), (1, 1)])
+    assert [left.visit.id for left in vrpmtw.solve(problem, iterations=99).unassigned] == [1]
+    pinned = vrpmtw.pin(problem, {1: (0, 50)})
+    for plan in (vrpmtw.solve(pinned, iterations=99), vrpmtw.solve_exact(pinned).plan):
+        assert orders(plan) == {1: [1]}

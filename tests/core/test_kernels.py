@@ -6,9 +6,9 @@ import random
 import numpy as np
 import pytest
 from random_problems import cost_of, random_problem
-from vrpmtw._probe import RouteProbe
 
 from vrpmtw import core
+from vrpmtw._probe import RouteProbe
 from vrpmtw.arrays import to_arrays
 from vrpmtw.check import check
 from vrpmtw.core import Insertion, Removal
@@ -31,7 +31,9 @@ def checked_cost(arrays, routes):
 def test_each_predicted_delta_is_the_real_one(seed):
     problem, arrays, solution = started(seed, 12)
     rng = random.Random(seed)
-    solution.load({k: [v for v in route if rng.random() < 0.7] for k, route in solution.current_routes().items()})
+    solution.load(
+        {k: [v for v in route if rng.random() < 0.7] for k, route in solution.current_routes().items()}
+    )
     routes = solution.current_routes()
     for visit in set(range(12)).difference(*routes.values()):
         for index, vehicle in enumerate(arrays.fleet):
@@ -45,7 +47,9 @@ def test_each_predicted_delta_is_the_real_one(seed):
                 assert found is None
             else:
                 before = cost_of(problem, vehicle, order, arrays.objective)
-                assert [found[0], costs[found[1]] - before] == pytest.approx([min(costs) - before] * 2, abs=1e-4)
+                assert [found[0], costs[found[1]] - before] == pytest.approx(
+                    [min(costs) - before] * 2, abs=1e-4
+                )
 
 
 @pytest.mark.parametrize("removal", list(Removal), ids=lambda removal: removal.name)

@@ -6,9 +6,9 @@ from itertools import pairwise, product
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from vrpmtw._probe import RouteProbe
 
 from vrpmtw import Problem, Vehicle, Visit, core
+from vrpmtw._probe import RouteProbe
 from vrpmtw.arrays import to_arrays
 from vrpmtw.schedule import make_plan
 
@@ -59,7 +59,9 @@ def shortest(problem, order):
 
 
 windows = st.lists(
-    st.tuples(st.integers(0, 120), st.integers(0, 25)).map(lambda w: (w[0], w[0] + w[1])), min_size=1, max_size=4
+    st.tuples(st.integers(0, 120), st.integers(0, 25)).map(lambda w: (w[0], w[0] + w[1])),
+    min_size=1,
+    max_size=4,
 )
 stops = st.lists(st.tuples(st.integers(-8, 8), st.integers(0, 6), windows), min_size=2, max_size=5)
 problems = st.builds(
@@ -79,8 +81,12 @@ def test_slack_and_labels_equal_the_enumeration(problem):
     assert (route is not None) == bool(found)
     if found:
         earliest, latest, durations = zip(*found, strict=True)
-        assert [es for es, _ in route.slack()] == pytest.approx([*map(min, zip(*earliest, strict=True))], abs=1e-6)
-        assert [ls for _, ls in route.slack()] == pytest.approx([*map(max, zip(*latest, strict=True))], abs=1e-6)
+        assert [es for es, _ in route.slack()] == pytest.approx(
+            [*map(min, zip(*earliest, strict=True))], abs=1e-6
+        )
+        assert [ls for _, ls in route.slack()] == pytest.approx(
+            [*map(max, zip(*latest, strict=True))], abs=1e-6
+        )
         assert route.durations() == pytest.approx([min(durations)] * 2, abs=1e-6)
         plan = make_plan(problem, "duration", {1: [index + 1 for index in order]})
         assert plan.routes[0].duration == pytest.approx(min(durations), abs=1e-6)

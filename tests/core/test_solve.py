@@ -50,7 +50,10 @@ def test_no_visit_is_left_out_that_would_fit(seed, preset):
         for vehicle in problem.vehicles:
             order = orders(plan).get(vehicle.id, [])
             for at in range(len(order) + 1):
-                assert cost_of(problem, vehicle, [*order[:at], left.visit.id, *order[at:]], "duration") == math.inf
+                assert (
+                    cost_of(problem, vehicle, [*order[:at], left.visit.id, *order[at:]], "duration")
+                    == math.inf
+                )
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -96,7 +99,9 @@ def test_one_visit_of_priority_outweighs_two_without():
 
 def test_a_problem_without_visits_has_an_empty_plan():
     for preset in PRESETS:
-        plan = vrpmtw.solve(Problem([], [Vehicle(fixed_cost=5)], matrices=[[0]]), iterations=10, preset=preset)
+        plan = vrpmtw.solve(
+            Problem([], [Vehicle(fixed_cost=5)], matrices=[[0]]), iterations=10, preset=preset
+        )
         assert (plan.routes, plan.cost) == ((), 0)
 
 
@@ -111,7 +116,9 @@ def test_a_warm_start_is_never_made_worse(preset, objective):
 
 def test_a_warm_start_keeps_its_vehicles_and_is_completed():
     problem = Problem([Visit(1), Visit(2)], [Vehicle(fixed_cost=9)] * 5, matrices=TEN_APART, initial={4: [2]})
-    assert {key: sorted(route) for key, route in orders(vrpmtw.solve(problem, iterations=99)).items()} == {4: [1, 2]}
+    assert {key: sorted(route) for key, route in orders(vrpmtw.solve(problem, iterations=99)).items()} == {
+        4: [1, 2]
+    }
 
 
 def test_an_infeasible_start_is_repaired_with_a_warning():
@@ -133,7 +140,10 @@ def test_ctrl_c_carries_the_best_plan(preset):
 
 def test_the_default_search_does_not_depend_on_the_unit_of_cost():
     # A power of two scales every cost exactly.
-    dear = [dataclasses.replace(v, fixed_cost=v.fixed_cost * 1024, per_hour=3600 * 1024) for v in GENERATED.vehicles]
+    dear = [
+        dataclasses.replace(v, fixed_cost=v.fixed_cost * 1024, per_hour=3600 * 1024)
+        for v in GENERATED.vehicles
+    ]
     plans = [
         vrpmtw.solve(problem, "duration", iterations=3000)
         for problem in (GENERATED, dataclasses.replace(GENERATED, vehicles=dear))

@@ -15,7 +15,7 @@ import numpy as np
 
 from vrpmtw.errors import InputError
 from vrpmtw.exact.program import Program
-from vrpmtw.problem import ALWAYS, Problem, Vehicle, Visit, describe
+from vrpmtw.problem import ALWAYS, Problem, Vehicle, describe, importances
 from vrpmtw.travel import travel
 
 DEPOT = -1
@@ -87,17 +87,19 @@ class Model:
         for kind in self.kinds:
             self._add_limits(kind)
 
-    def _weight(self, visit: Visit) -> int:
+    def _weights(self) -> list[int]:
         """One point of priority outweighs any number of visits."""
-        return visit.priority * (len(self._visits) + 1) + 1
+        return [weight * (len(self._visits) + 1) + 1 for weight in importances(self._visits)]
 
     def loss_costs(self) -> dict[int, float]:
         """The objective that comes before cost: what the visits left out weigh."""
-        return {self._left_out[node]: self._weight(visit) for node, visit in enumerate(self._visits)}
+        return {self._left_out[node]: weight for node, weight in enumerate(self._weights())}
 
     def loss(self, routes: Routes) -> int:
         served = {visit_id for route in routes.values() for visit_id in route}
-        return sum(self._weight(visit) for visit in self._visits if visit.id not in served)
+        return sum(
+            w for visit, w in zip(self._visits, self._weights(), strict=True) if visit.id not in served
+        )
 
     def limit_loss(self, most: int) -> None:
         self.program.require(self.loss_costs().items(), high=most)

@@ -6,7 +6,7 @@ import time
 
 clock = time.perf_counter
 
-SEGMENT_SECONDS = 0.002
+SEGMENT_SECONDS = 0.003
 SEGMENT_ITERATIONS = 200
 
 
@@ -36,10 +36,17 @@ class Budget:
         # With both limits the count leads, so that a run which ends in time repeats exactly.
         return by_count if self.iterations is not None and by_time < 1 else by_time
 
+    def iterations_left(self) -> float:
+        """An estimate, from the pace so far, unless iterations are what is counted."""
+        if self.iterations is not None:
+            return max(1, self.iterations - self.done)
+        progress = max(self.progress(), 1e-9)
+        return max(1.0, self.done / progress * (1 - progress))
+
     def segment(self) -> int:
         """How many iterations to run before Python looks again."""
         if self.iterations is not None:
             return max(1, min(SEGMENT_ITERATIONS, self.iterations // 200, self.iterations - self.done))
         searched = self.elapsed() - self.setup_seconds
         rate = self.done / searched if searched > 0 else 0
-        return max(10, min(5 * SEGMENT_ITERATIONS, int(rate * SEGMENT_SECONDS)))
+        return max(10, min(10 * SEGMENT_ITERATIONS, int(rate * SEGMENT_SECONDS)))

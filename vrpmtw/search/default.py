@@ -1,138 +1,138 @@
-"""The default search: reduce the fleet, then anneal."""
+"""The default search: a first plan, as few routes as can be had, then annealing and breeding."""
 
 from __future__ import annotations
 
 import math
+import random
 
-from vrpmtw.core import Insertion, Partitioner, Removal
+from vrpmtw.arrays import Routes
+from vrpmtw.core import Insertion, Removal
+from vrpmtw.search.crossover import cross
+from vrpmtw.search.fleet import reduce_fleet
 from vrpmtw.search.params import DefaultParams
-from vrpmtw.search.state import Search
+from vrpmtw.search.penalties import AdaptivePenalties, price_by_work
+from vrpmtw.search.state import Rank, Search
+
+MOVE_SETTINGS = ("mean_removed", "longest_string", "blink", "reach", "longest_block", "most_ejected")
+TINY = 20  # visits
+FEWEST_PLANS, MOST_PLANS = 3, 50  # a budget too small for the fewest goes into one long annealing
+LAST_POLISH = 0.97  # from this share of the budget on, the best plan is annealed at a low temperature
+
+Member = tuple[Rank, Routes]
 
 
 class DefaultSearch:
     def __init__(self, search: Search, params: DefaultParams, seed: int) -> None:
-        self.search, self.params, self.solution, self.annealer = search, params, search.solution, search.annealer
-        moves = self.annealer.moves
-        for name in ("mean_removed", "longest_string", "split_chance", "revisit_chance", "blink", "reach", "longest_block", "most_ejected"):
-            setattr(moves, name, getattr(params, name))
-        self.x = x = params.x
-        moves.x1, moves.x2, moves.x3, moves.x4 = x.get("x1", 0.8), x.get("x2", 10), x.get("x3", 0.1), x.get("x4", 0.5)
-        self.annealer.with_strings = x.get("ws", 0.0)
-        self.visits = len(search.arrays.priority)
-        kinds = len(search.arrays.kinds)
+        self.search, self.params, self.rng = search, params, random.Random(seed)
+        self.solution, self.annealer, self.budget = search.solution, search.annealer, search.budget
+        self.visits = self.solution.model.visits
+        for name in MOVE_SETTINGS:
+            setattr(self.annealer.moves, name, getattr(params, name))
+        mixed = len(search.arrays.kinds) > 1
         shares = {
-            Removal.STRINGS: 1, Removal.TAILS: params.tail_swaps, Removal.BLOCK: params.block_moves,
-            Removal.VEHICLES: 0.02 * (kinds > 1),
-            Removal.FORCE: 0.5 if self.visits < 20 else 0.02 * (kinds > 1),
+            Removal.STRINGS: 1,
+            Removal.TAILS: params.tail_swaps,
+            Removal.BLOCK: params.block_moves,
+            Removal.VEHICLES: 0.02 * mixed,
+            Removal.FORCE: 0.5 if self.visits < TINY else 0.02 * mixed,
         }
         self.deck = b"".join(bytes([removal]) * round(100 * share) for removal, share in shares.items())
+        self.leg = 1.0
+        self.penalties: AdaptivePenalties | None = None
 
     def run(self) -> None:
-        search, solution = self.search, self.solution
-        search.keep_best()
+        self.construct()
+        if self.solution.fixed_cost or self.solution.crowded_out:
+            reduce_fleet(self.search, self.segment, self.leg, self.params.fleet_share)
+        self.search.keep_best()
+        self.optimise()
+
+    def segment(self) -> int:
+        """Run some iterations, and return how many."""
+        count = self.budget.segment()
+        self.search.run(self.deck, Insertion.GREEDY, count)
+        return count
+
+    def construct(self) -> None:
+        """Insert greedily and descend for a moment, with waiting free. This gives the scale of costs."""
+        solution = self.solution
         solution.wait_share = 0
         solution.load(solution.current_routes())
         solution.fill()
-        search.budget.start_search()
-        search.forbid_leaving_out()
-        self.annealer.temperature = 0
-        while search.budget.done < 3 * self.visits and search.budget.progress() < 0.1:
+        self.budget.start_search()
+        self.search.forbid_leaving_out()
+        while self.budget.done < 3 * self.visits and self.budget.progress() < 0.1:
             self.segment()
-        self.leg = self.mean_leg()
-        if solution.fixed_cost or solution.crowded_out:
-            self.reduce_fleet()
-        search.keep_best()
-        self.fleet_end = search.budget.progress()
-        self.partitioner = Partitioner(self.annealer.pool)
-        self.gain = []; self.spt = 0
-        x = self.x
-        rounds = x.get("rounds", 1)
-        last = x.get("last", 0.9)
-        for k in range(rounds):
-            self.anneal(solution.best_routes(), self.fleet_end + (last - self.fleet_end) * (k + 1) / rounds, self.params.temperature_start if not k else x.get("reheat", self.params.temperature_start), self.params.wait_share_start)
-            if x.get("sp", 1) and (k == rounds - 1 or k % 2):
-                solution.load(solution.best_routes())
-                t = search.budget.elapsed()
-                self.gain.append(round(self.partitioner.improve(self.leg * x.get("soft", 1), x.get("effort", 5) * 10**6), 1))
-                self.spt += search.budget.elapsed() - t
-        self.anneal(solution.best_routes(), 1.0, x.get("polish", 0.3), 1)
+        legs = max(1, self.visits - solution.best_rank[1] + solution.route_count)
+        self.leg = (solution.driving_cost or solution.cost / 100) / legs or 1.0
 
-    def mean_leg(self) -> float:
-        solution = self.solution
-        driving = solution.driving_cost / max(1, self.visits - solution.best_rank[1] + solution.route_count)
-        return driving or solution.cost / max(1, self.visits) / 100 or 1.0
-
-    def segment(self) -> int:
-        before = self.search.budget.done
-        self.search.run(self.deck, Insertion.GREEDY, self.search.budget.segment())
-        return self.search.budget.done - before
-
-    def reduce_fleet(self) -> None:
-        search, solution, annealer, x = self.search, self.solution, self.annealer, self.x
-        search.phase = "route minimisation"
-        moves = annealer.moves
-        usual = moves.mean_removed, moves.longest_string, moves.x1
-        moves.mean_removed, moves.longest_string, moves.x1 = 5, 4, 0.9
-        floor = x.get("ffloor", 50) * self.leg
-        annealer.relax_penalties(floor, 0)
-        annealer.penalty_growth = x.get("fgrow", 0.1) * self.leg
-        annealer.temperature = x.get("ftemp", 0.3) * self.leg
-        annealer.stops_when_served = True
-        fewest_routes = self.fewest_routes()
-        began, fewest, since = 0.0, self.visits, 0
-        while (progress := search.budget.progress()) < self.params.fleet_share:
-            if solution.missing <= 0 and not solution.crowded_out:
-                if not solution.fixed_cost:
-                    break
-                search.drop_smallest_route()
-                if solution.route_count < fewest_routes:
-                    break
-                began, fewest = progress, self.visits
-                self.found = progress
-            self.segment()
-            if annealer.fewest_missing < fewest:
-                began, fewest, since = progress, annealer.fewest_missing, search.budget.done
-            elif fewest and progress - began > self.params.fleet_share / fewest ** x.get("fpow", 2) and search.budget.done - since > x.get("pat", 400) * self.visits / fewest:
-                break
-        self.fewest = fewest
-        moves.mean_removed, moves.longest_string, moves.x1 = usual
-        annealer.stops_when_served = False
-
-    def fewest_routes(self) -> int:
-        arrays = self.search.arrays
-        if self.solution.best_rank[1] or not arrays.units:
-            return 1
-        import numpy as np
-        capacity = np.max([kind.capacity for kind in arrays.kinds], axis=0)
-        return max(1, math.ceil(np.max(arrays.delivery.sum(axis=0) / (capacity + 1e-6))))
-
-    def anneal(self, routes, until: float, hottest, share) -> None:
-        search, solution, annealer, params, x = self.search, self.solution, self.annealer, self.params, self.x
+    def optimise(self) -> None:
+        search, params, solution = self.search, self.params, self.solution
         search.phase = "optimisation"
-        solution.wait_share = share
-        solution.max_routes = solution.model.vehicles
-        solution.load(routes)
-        annealer.adds_routes_when_served = True
-        tunnels = x.get("tunnel", 1) and not solution.crowded_out
-        floor = x.get("floor", 6) * self.leg
-        annealer.penalty_growth = x.get("grow", 0.015) * self.leg * tunnels
-        if tunnels:
-            annealer.relax_penalties(floor, x.get('keep', 0.0) if not self.gain else 1)
+        start = solution.best_routes()
+        solution.wait_share = 1
+        solution.load(start)
+        self.annealer.adds_routes_when_served = True
+        self.annealer.route_barrier = 2 * solution.fixed_cost / max(1, solution.route_count)
+        if solution.crowded_out:
+            self.serve_more()
+            return
+        self.penalties = AdaptivePenalties(search, self.leg, params)
+        size = int(params.population * math.sqrt(self.budget.iterations_left()) / max(1, self.visits))
+        if size >= FEWEST_PLANS:
+            self.breed(self.first_generation(start, min(size, MOST_PLANS)))
         else:
-            search.forbid_leaving_out()
-        began = search.budget.progress()
-        while (progress := search.budget.progress()) < until:
-            cooled = (progress - began) / (until - began)
-            annealer.temperature = self.leg * hottest ** (1 - cooled) * params.temperature_end**cooled
-            solution.wait_share = share ** max(0.0, 1 - cooled / x.get("wfull", 0.8))
-            annealer.collects_routes = x.get('sp', 1) * (annealer.temperature < x.get('collect', 1.5) * self.leg)
-            served = annealer.served_iterations
-            done = self.segment()
-            if tunnels:
-                error = x.get("target", 0.3) * done - (annealer.served_iterations - served)
-                floor = min(100 * self.leg, max(x.get("lowest", 2) * self.leg, floor * math.exp(error / x.get("ctl", 5000))))
-                annealer.relax_penalties(floor, math.exp(-done / x.get("decay", 20000)))
-        self.floor = floor / self.leg
-        search.keep_best()
-        if "log" in x:
-            x["log"].update(fleet_end=round(self.fleet_end, 2), found=round(getattr(self, "found", 0), 3), fewest=getattr(self, "fewest", 0), served=round(annealer.served_iterations / max(1, annealer.iterations), 2), floor=round(self.floor,1), gain=self.gain, spt=round(self.spt,2), pool=annealer.pool.count)
+            self.anneal(LAST_POLISH, params.temperature_start, params.wait_share_start)
+        solution.load(search.best)
+        self.anneal(1, 3 * params.temperature_end)
+
+    def serve_more(self) -> None:
+        """For too small a fleet: anneal the number of visits served, then the cost of serving them."""
+        self.annealer.penalty_growth = 0
+        visit_cost = price_by_work(self.search)
+        self.anneal(0.7, self.params.temperature_start * visit_cost / self.leg, self.params.wait_share_start)
+        self.solution.load(self.search.best)
+        self.search.forbid_leaving_out()
+        self.anneal(1, self.params.temperature_start / 3)
+
+    def first_generation(self, start: Routes, size: int) -> list[Member]:
+        """Anneal the same start `size` times. The first temperatures are high enough to forget it."""
+        began, params = self.budget.progress(), self.params
+        span = (LAST_POLISH - began) * (1 - params.breeding_share)
+        members = []
+        for number in range(1, size + 1):
+            self.solution.load(start)
+            self.anneal(began + span * number / size, params.temperature_start, params.wait_share_start)
+            members.append((self.solution.best_rank, self.solution.best_routes()))
+        return members
+
+    def breed(self, members: list[Member]) -> None:
+        """A child is annealed briefly. It replaces only its own base, so that the plans stay unlike."""
+        began, params = self.budget.progress(), self.params
+        step = params.child_iterations * self.visits / self.budget.iterations_left() * (1 - began)
+        while (progress := self.budget.progress()) < LAST_POLISH:
+            members.sort(key=lambda member: member[0])
+            # Towards the end, only the best plans are still worked on.
+            worked_on = math.ceil(len(members) * (LAST_POLISH - progress) / (LAST_POLISH - began))
+            base = self.rng.randrange(worked_on)
+            donor = (base + self.rng.randrange(1, len(members))) % len(members)
+            self.solution.load(members[base][1])
+            self.solution.load(cross(members[base][1], members[donor][1], self.rng), as_best=False)
+            self.anneal(min(LAST_POLISH, progress + step), params.child_temperature)
+            members[base] = self.solution.best_rank, self.solution.best_routes()
+
+    def anneal(self, until: float, hottest: float, wait_share: float = 1.0) -> None:
+        """Cool from `hottest`, and raise the share paid for waiting to 1, `until` that progress."""
+        began = progress = self.budget.progress()
+        while progress < 1:
+            cooled = (progress - began) / (until - began) if until > began else 1
+            self.annealer.temperature = (
+                self.leg * hottest ** (1 - cooled) * self.params.temperature_end**cooled
+            )
+            self.solution.wait_share = wait_share ** max(0.0, 1 - cooled / 0.8)
+            iterations = self.segment()
+            if self.penalties is not None:
+                self.penalties.update(iterations)
+            if (progress := self.budget.progress()) >= until:
+                break
+        self.search.keep_best()

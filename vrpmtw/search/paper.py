@@ -47,7 +47,9 @@ class PaperSearch:
             # The paper's test r < exp(tau * delta / cost), with tau from its equation for a chance of 1/2.
             start, end = self.params.worsening_start, self.params.worsening_end
             worsening = start ** (1 - progress) * end**progress
-            self.search.annealer.temperature = worsening / math.log(2) * self.solution.cost / self.reference_cost
+            self.search.annealer.temperature = (
+                worsening / math.log(2) * self.solution.cost / self.reference_cost
+            )
         removal, insertion = self.removal_weights.draw(), self.insertion_weights.draw()
         outcome = self.search.run(self.removals[removal], self.insertions[insertion], 1)
         self.removal_weights.reward(outcome)

@@ -57,17 +57,20 @@ class DefaultParams:
     temperature_end: float = _within(0.1, 0.001, 3)
     mean_removed: float = _within(8.0, 2, 40)
     longest_string: float = _within(7.0, 1, 50)
-    split_chance: float = _within(0.5, 0, 1)
-    revisit_chance: float = _within(0.0, 0, 1)
     blink: float = _within(0.05, 0, 0.3)
     reach: int = _within(30, 5, 100)
     tail_swaps: float = _within(0.5, 0, 3)
     block_moves: float = _within(0.2, 0, 3)
     longest_block: int = _within(10, 2, 100)
     most_ejected: int = _within(6, 0, 30)
+    penalty_floor: float = _within(2.0, 0.5, 30)
+    penalty_growth: float = _within(0.015, 0, 0.5)
     fleet_share: float = _within(0.4, 0, 0.9)
     wait_share_start: float = _within(0.1, 0.001, 1)
-    x: Any = field(default_factory=dict)
+    population: float = _within(0.6, 0, 3)
+    breeding_share: float = _within(0.5, 0, 0.95)
+    child_iterations: float = _within(80.0, 5, 2000)
+    child_temperature: float = _within(0.6, 0.01, 10)
 
 
 Params = PaperParams | DefaultParams
@@ -82,7 +85,9 @@ PRESETS: dict[str, dict[str, Params]] = {
 }
 
 
-def resolve(preset: str | None, objective: str, params: Mapping[str, Any] | str | os.PathLike[str] | None) -> Params:
+def resolve(
+    preset: str | None, objective: str, params: Mapping[str, Any] | str | os.PathLike[str] | None
+) -> Params:
     """The preset's parameters, overridden by a mapping of names to values, or by a parameter file.
 
     A mapping with the key "format" is taken as such a file's content. A file's preset replaces "default".
@@ -140,14 +145,14 @@ def _override(base: Params, changes: Mapping[str, Any]) -> Params:
     clean: dict[str, Any] = {}
     for name, value in changes.items():
         entry = fields[_one_of(name, fields, "parameter")]
-        if name == "x":
-            clean[name] = value
-        elif isinstance(entry.default, bool):
+        if isinstance(entry.default, bool):
             if not isinstance(value, bool):
                 raise InputError(f"{name} must be true or false, not {shown(value)}.")
             clean[name] = value
         elif isinstance(entry.default, tuple):
-            clean[name] = tuple(_one_of(item, entry.default, "operator") for item in values.items(value, name))
+            clean[name] = tuple(
+                _one_of(item, entry.default, "operator") for item in values.items(value, name)
+            )
             if not clean[name]:
                 raise InputError(f"{name} needs at least one operator.")
         else:

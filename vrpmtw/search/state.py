@@ -17,7 +17,12 @@ REPORT_SECONDS = 0.1
 
 class Search:
     def __init__(
-        self, arrays: Arrays, seed: int, budget: Budget, progress: Progress | None, fixed_windows: bool = False
+        self,
+        arrays: Arrays,
+        seed: int,
+        budget: Budget,
+        progress: Progress | None,
+        fixed_windows: bool = False,
     ) -> None:
         model = core.Model(arrays)
         self.arrays, self.budget, self.progress = arrays, budget, progress
@@ -33,6 +38,7 @@ class Search:
         self.phase = "construction"
         self._improvements_seen = self.solution.improvements
         self._next_report = 0.0
+        self._shown: Rank = (*self.best_rank[:2], 0.0)  # The empty plan is no point of the history.
 
     def run(self, removals: bytes, insertion: core.Insertion, iterations: int) -> int:
         """Run a segment, and return its best Outcome."""
@@ -40,18 +46,16 @@ class Search:
         self.budget.done = self.annealer.iterations
         if (now := self.budget.elapsed()) >= self._next_report:
             self._next_report = now + min(REPORT_SECONDS, now / 10)
-            self.history_point()
+            self._report()
         return outcome
 
-    def history_point(self) -> None:
+    def _report(self) -> None:
         """Tell the caller where the search stands, without a change to anything that it decides by."""
         if self.solution.improvements != self._improvements_seen:
             self._improvements_seen = self.solution.improvements
             self._note(self._rank_of_solution())
         if self.progress is not None:
             self.progress(self.phase, min(1.0, self.budget.progress()), self._shown[2])
-
-    _shown: Rank = (2**62, 0, math.inf)
 
     def _note(self, rank: Rank) -> None:
         if rank < self._shown:
@@ -65,7 +69,7 @@ class Search:
         return self.judge.best_rank
 
     def keep_best(self) -> None:
-        """Take over the solution's best plan if it is the best of all. Call this before a `load` forgets it."""
+        """Keep the solution's best plan if it is the best of all. Call this before a `load` forgets it."""
         rank = self._rank_of_solution()
         if rank < self.best_rank:
             self.best, self.best_rank = self.solution.best_routes(), rank
@@ -83,5 +87,6 @@ class Search:
     def forbid_leaving_out(self) -> None:
         """Price the visits left out so that priority counts first, then their number, and only then cost."""
         visits = len(self.arrays.priority)
-        unit = math.ceil(10 * (self.solution.cost + self.solution.dearest_visit) + 1)
+        # A power of two, so that sums of these large penalties are exact and leave the cost its digits.
+        unit = 2.0 ** math.frexp(10 * (self.solution.cost + self.solution.dearest_visit))[1]
         self.solution.set_penalties([unit * (1 + priority * visits) for priority in self.arrays.priority])

@@ -1,0 +1,157 @@
+"""`bench speed`: the core's speed against its targets, in processor time."""
+
+from __future__ import annotations
+
+import argparse
+import cProfile
+import dataclasses
+import math
+import os
+import pstats
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from bench.tables import Table
+from vrpmtw.generate import generate
+
+
+def add_parsers(commands: Any) -> None:
+    parser = commands.add_parser("speed", help="time insertions, iterations, large problems and offers")
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)} (default: all)")
+    parser.set_defaults(handler=lambda args: _speed(parser, args))
+
+
+def _speed(parser: argparse.ArgumentParser, args: argparse.Namespace) -> int:
+    for name in set(args.parts) - set(PARTS):
+        parser.error(f"unknown part {name}")
+    for name in args.parts or PARTS:
+        PARTS[name]().show()
+        print()
+    return 0
+
+
+def _least_seconds(work: Callable[[], object], times: int = 5) -> float:
+    least = math.inf
+    for _ in range(times):
+        began = time.process_time()
+        work()
+        least = min(least, time.process_time() - began)
+    return least
+
+
+def _insertion() -> Table:
+    from bench.kernels import route_of
+
+    def nanoseconds(
+        evaluate: Callable[[int, int], object], loose: list[int], length: int, repeats: int
+    ) -> float:
+        seconds = _least_seconds(lambda: [evaluate(visit, repeats) for visit in loose])
+        return 1e9 * seconds / (len(loose) * repeats * (length + 1))
+
+    table = Table(["visits", "windows", "feasible", "labels, ns", "re-timing, ns", "ratio"])
+    for windows in (1, 5, 50):
+        for length in (10, 50, 200):
+            route, loose = route_of(length, windows)
+            durations = [duration for visit in loose for duration in route.durations_by_labels(visit)]
+            feasible = sum(map(math.isfinite, durations)) / len(durations)
+            quick = nanoseconds(route.durations_by_labels, loose, length, 40_000 // length)
+            slow = nanoseconds(route.durations_by_retiming, loose, length, 1 + 40_000 // length**2)
+            table.add(
+                length, windows, f"{feasible:.0%}", f"{quick:.1f}", f"{slow:.0f}", f"{slow / quick:.0f}"
+            )
+    return table
+
+
+def _iterations() -> Table:
+    from bench.kernels import generated
+    from vrpmtw.solver import solve_once
+
+    table = Table(["visits", "route length", "windows", "distance, µs", "duration, µs"])
+    for size in ((500, 10, None), (5000, 10, None), (500, 10, 50), (2000, 500, None)):
+        row = []
+        for objective in ("distance", "duration"):
+            # The difference between two runs leaves out the set-up.
+            times = []
+            for count in (50_000, 200_000):
+                began = time.process_time()
+                solve_once(generated(*size), objective, iterations=count)
+                times.append(time.process_time() - began)
+            row.append(f"{1e6 * (times[1] - times[0]) / 150_000:.1f}")
+        table.add(size[0], size[1], size[2] or "2 to 6", *row)
+    return table
+
+
+def _commands() -> Table:
+    table = Table(["command", "wall s", "processor s", "MB", "unassigned"])
+    with tempfile.TemporaryDirectory() as folder:
+        problem, plan = Path(folder, "problem.txt"), Path(folder, "plan.json")
+        table.add("--version", *_run("--version"), "")
+        cases: list[tuple[int, dict[str, Any], str]] = [
+            (2000, {}, "1"),
+            (2000, {"windows": 50, "route_length": 500}, "1"),
+            (5000, {}, "4"),
+        ]
+        for visits, shape, limit in cases:
+            problem.write_text(generate(visits, **shape))
+            figures = _run("run", str(problem), "--time-limit", limit, "--output", str(plan))
+            what = ", ".join([f"{visits} visits", *(f"{key} {value}" for key, value in shape.items())])
+            table.add(f"{what}, limit {limit} s", *figures, plan.read_text().count('"reason"'))
+    return table
+
+
+def _run(*arguments: str) -> tuple[str, str, int]:
+    began = time.perf_counter()
+    process = subprocess.Popen([sys.executable, "-m", "vrpmtw", *arguments], stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise OSError(f"vrpmtw {' '.join(arguments)} failed")
+    wall, processor = time.perf_counter() - began, usage.ru_utime + usage.ru_stime
+    return f"{wall:.2f}", f"{processor:.2f}", usage.ru_maxrss // (2**20 if sys.platform == "darwin" else 1024)
+
+
+def _python_share() -> Table:
+    from bench.kernels import generated
+    from vrpmtw.search.state import Search
+    from vrpmtw.solver import solve_once
+
+    table = Table(["visits", "share of 2 s outside compiled segments"])
+    for visits in (100, 1000):
+        problem = generated(visits)
+        with cProfile.Profile(time.process_time) as profile:
+            solve_once(problem, time_limit=2)
+        # The profiler counts a compiled segment as the own time of its one caller, and slows all the rest.
+        code, stats = Search.run.__code__, pstats.Stats(profile).stats  # type: ignore[attr-defined]
+        searching = max(entry[3] for (file, _, name), entry in stats.items() if file.endswith("default.py"))
+        compiled = stats[code.co_filename, code.co_firstlineno, code.co_name][2]
+        table.add(visits, f"{1 - compiled / searching:.1%}")
+    return table
+
+
+def _offers() -> Table:
+    from bench.kernels import generated
+    from vrpmtw.booking import offer
+    from vrpmtw.solver import solve_once
+
+    table = Table(["stops", "route length", "windows offered", "fit", "ms a query"])
+    for length in (10, 50):
+        whole = generated(1100, length, 5)
+        problem = dataclasses.replace(whole, visits=whole.visits[:1000])
+        plan, orders = solve_once(problem, "duration", iterations=20_000), whole.visits[1000:]
+        fits = [found.fits for order in orders for found in offer(problem, plan, order)]
+        seconds = _least_seconds(lambda: [offer(problem, plan, order) for order in orders])  # noqa: B023
+        table.add(1000, length, 5, f"{sum(fits) / len(fits):.0%}", f"{1000 * seconds / len(orders):.3f}")
+    return table
+
+
+PARTS = {
+    "insertion": _insertion,
+    "iterations": _iterations,
+    "commands": _commands,
+    "python": _python_share,
+    "offers": _offers,
+}

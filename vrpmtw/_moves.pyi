@@ -1,0 +1,10 @@
+from vrpmtw._alns import Solution
+
+class Moves:
+    mean_removed: float
+    longest_string: float
+    blink: float
+    reach: int
+    longest_block: int
+    most_ejected: int
+    def __init__(self, solution: Solution) -> None: ...
