@@ -426,22 +426,26 @@ cdef class Solution:
     cdef int gather_loose(self, int near) noexcept nogil:
         """List in `ranked` the visits to insert: those just removed, and some that were out before.
 
-        Of many such, those close to the visit `near` go first.
+        Those that the best plan serves are all tried, if they are few. Otherwise it is mostly the ones close
+        to the visit `near`, if that is not OUT.
         """
         cdef int index, visit, count, wanted = RETRIED
         cdef const int* neighbours
-        if self.out.count <= self.totals.left_out - self.totals_before.left_out + RETRIED:
+        cdef int earlier = self.out.count - (self.totals.left_out - self.totals_before.left_out)
+        cdef int missing = self.totals_before.left_out - self.best.left_out
+        if earlier <= RETRIED and (near == OUT or earlier <= missing or not earlier):
             for index in range(self.out.count):
                 self.ranked[index].item = self.out.items[index]
             return self.out.count
         if near != OUT:
             neighbours = self.model.neighbours(near)
-            for index in range(self.model.neighbour_count):
+            for index in range(min(3 * RETRIED, self.model.neighbour_count)):
                 visit = neighbours[index]
-                if wanted > 2 and self.out.places[visit] and not self.moved.places[visit]:
+                if wanted and self.out.places[visit] and not self.moved.places[visit]:
                     self.assign(visit, OUT)
                     wanted -= 1
-        for _ in range(wanted if near == OUT else 2):
+            wanted = 2 if missing > 0 else 1
+        for _ in range(wanted if self.out.count else 0):
             self.assign(any_of(self.random, &self.out), OUT)
         count = 0
         for index in range(self.moved.count):

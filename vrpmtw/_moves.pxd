@@ -17,6 +17,7 @@ cdef class Moves:
     cdef public int reach
     cdef public int longest_block
     cdef public int most_ejected
+    cdef public bint insists  # on the visits that even the best plan leaves out
     cdef int seeds_left
     cdef int anchor
     cdef Set seen

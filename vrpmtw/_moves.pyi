@@ -7,4 +7,5 @@ class Moves:
     reach: int
     longest_block: int
     most_ejected: int
+    insists: bool
     def __init__(self, solution: Solution) -> None: ...

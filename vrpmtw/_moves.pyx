@@ -69,7 +69,11 @@ cdef class Moves:
     cdef int pick_seed(self) noexcept nogil:
         """The visit that an iteration works around."""
         cdef Random* random = self.solution.random
-        if self.solution.out.count and uniform(random) < SEED_BESIDE_ABSENT:
+        cdef double chance = SEED_BESIDE_ABSENT
+        if not self.insists and self.solution.totals.left_out <= self.solution.best.left_out:
+            # Visits that may never fit must not draw the search away from the rest of the plan.
+            chance = min(chance, 20.0 * self.solution.out.count / self.solution.data.visits)
+        if self.solution.out.count and uniform(random) < chance:
             return self.solution.model.neighbours(any_of(random, &self.solution.out))[
                 below(random, min(10, self.solution.model.neighbour_count))
             ]

@@ -42,8 +42,7 @@ class DefaultSearch:
 
     def run(self) -> None:
         self.construct()
-        if self.solution.fixed_cost or self.solution.crowded_out:
-            reduce_fleet(self.search, self.segment, self.leg, self.params.fleet_share)
+        reduce_fleet(self.search, self.segment, self.leg, self.params.fleet_share)
         self.search.keep_best()
         self.optimise()
 

@@ -25,19 +25,21 @@ def reduce_fleet(search: Search, segment: Callable[[], object], leg: float, shar
     search.phase = "route minimisation"
     usual = moves.mean_removed, moves.longest_string
     moves.mean_removed, moves.longest_string = MEAN_REMOVED, LONGEST_STRING
+    moves.insists = bool(solution.crowded_out)
     annealer.relax_penalties(PENALTY * leg, 0)
     annealer.penalty_growth, annealer.temperature = PENALTY_GROWTH * leg, TEMPERATURE * leg
-    annealer.stops_when_served = not solution.crowded_out
+    annealer.stops_when_served = not moves.insists
     needed = _routes_for_the_load(search)
     fewest, since_progress, since_done = math.inf, 0.0, 0
     while (progress := budget.progress()) < share:
         if solution.missing <= 0 and not solution.crowded_out:
-            if not solution.fixed_cost:
+            if solution.fixed_cost <= leg * solution.route_count:
+                # A vehicle that costs less than a leg comes and goes with the annealing.
                 break
             search.drop_smallest_route()
             if solution.route_count < needed:
                 break
-            annealer.stops_when_served, fewest = True, math.inf
+            annealer.stops_when_served, moves.insists, fewest = True, False, math.inf
         segment()
         missing = annealer.fewest_missing if annealer.stops_when_served else solution.crowded_out
         if missing < fewest:
@@ -50,7 +52,8 @@ def reduce_fleet(search: Search, segment: Callable[[], object], leg: float, shar
         ):
             break
     moves.mean_removed, moves.longest_string = usual
-    annealer.stops_when_served, solution.max_routes = False, solution.model.vehicles
+    annealer.stops_when_served = moves.insists = False
+    solution.max_routes = solution.model.vehicles
 
 
 def _routes_for_the_load(search: Search) -> int:
