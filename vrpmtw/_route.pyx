@@ -355,6 +355,13 @@ cdef inline uint64_t sift(
     cdef double cost, travel
     cdef bint in_time
     cdef uint64_t passed = 0
+    if cost_in == time_in and kind.time_scale == 1 == kind.cost_scale:
+        # Where the cost of driving is its time, half the work does.
+        while before > node:
+            before -= 1
+            travel = time_in[before.location] + time_out[before[1].location]
+            in_time = before.earliest + before.work + work + travel <= before[1].latest
+            passed = 2 * passed + ((travel - before.leg_cost < ceiling) & in_time)
     while before > node:
         before -= 1
         cost = (cost_in[before.location] + cost_out[before[1].location]) * kind.cost_scale - before.leg_cost
@@ -400,6 +407,7 @@ cdef int improve_among(
     cdef double base = kind.work_price * task.work + (0 if route.line.size else kind.fixed_cost)
     cdef double cost, travel_in, travel_out, added, bound, least = INFINITY
     cdef bint timed = is_timed(pricing, kind)
+    cdef bint limited = data.has_pickups or min(kind.max_travel_time, kind.max_distance) < INFINITY
     while passed:
         position = first + lowest_bit(passed)
         passed &= passed - 1
@@ -416,7 +424,7 @@ cdef int improve_among(
         window = window_between(
             task, node.earliest + node.work + travel_in, node[1].latest - travel_out - task.work, tolerance
         )
-        if window < 0 or not within_limits(data, route, visit, position, added - task.work):
+        if window < 0 or limited and not within_limits(data, route, visit, position, added - task.work):
             continue
         if data.shared_setups and changes_setups(node, location):
             continue
