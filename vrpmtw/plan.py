@@ -99,8 +99,6 @@ class Plan:
 
 def rank(plan: Plan) -> tuple[int, int, float]:
     """Lower is better: the most priority served, then the most visits, then the least cost."""
-    visits, left_out = plan.problem.visits, {left.visit.id for left in plan.unassigned}
-    lost = sum(
-        weight for visit, weight in zip(visits, importances(visits), strict=True) if visit.id in left_out
-    )
-    return lost, len(left_out), plan.cost
+    left_out = [left.visit for left in plan.unassigned]
+    served = [stop.visit for route in plan.routes for stop in route.stops]
+    return sum(importances(left_out + served)[: len(left_out)]), len(left_out), plan.cost

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import math
 import os
 import warnings
 from collections import Counter
@@ -146,8 +147,10 @@ def _finish(search: Search) -> Plan:
     routes = _first_vehicles(search.arrays, search.judge.current_routes(), search.started_with)
     plan = plan_of(search.arrays, search.judge, routes)
     seconds = search.budget.elapsed()
-    history = (*search.history, (seconds, plan.cost))
-    return dataclasses.replace(plan, history=history, iterations=search.budget.done, seconds=seconds)
+    history = search.history
+    if not history or not math.isclose(history[-1][1], plan.cost):
+        history.append((seconds, plan.cost))
+    return dataclasses.replace(plan, history=tuple(history), iterations=search.budget.done, seconds=seconds)
 
 
 def _first_vehicles(arrays: Arrays, routes: Routes, start: Routes) -> Routes:

@@ -95,10 +95,10 @@ class DefaultSearch:
         self.anneal(1, self.params.temperature_start / 3)
 
     def first_generation(self, start: Routes, size: int) -> list[Member]:
-        """Anneal the same start `size` times. The first temperatures are high enough to forget it."""
+        """Anneal one start `size` times, hot enough to forget it. A warm start joins them as it is."""
         began, params = self.budget.progress(), self.params
         span = (LAST_POLISH - began) * (1 - params.breeding_share)
-        members = []
+        members = [(self.search.best_rank, self.search.best)] if self.search.started_with else []
         for number in range(1, size + 1):
             self.solution.load(start)
             self.anneal(began + span * number / size, params.temperature_start, params.wait_share_start)
