@@ -8,14 +8,27 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from vrpmtw.search.state import Search
 
-# In mean legs.
-PENALTY, PENALTY_GROWTH, TEMPERATURE = 50, 0.1, 0.3
-MEAN_REMOVED, LONGEST_STRING = 5, 4
+
+class Regime(NamedTuple):
+    """Prices and the temperature are in mean legs."""
+
+    penalty: float
+    penalty_growth: float
+    temperature: float
+    mean_removed: float
+    longest_string: float
+
+
+# High prices and small steps succeed soonest on short routes. Long routes have to be rearranged to make room,
+# which those prices forbid. So an attempt that makes no headway takes turns.
+FIRM, LOOSE = Regime(50, 0.1, 0.3, 5, 4), Regime(3, 0.01, 1, 10, 10)
+TURN, FIRM_SHARE = 150, 0.4  # iterations for each visit of the problem, for both regimes
 PATIENCE = 400  # iterations for each visit of the problem, when one visit is missing
 
 
@@ -24,13 +37,11 @@ def reduce_fleet(search: Search, segment: Callable[[], object], leg: float, shar
     solution, annealer, moves, budget = search.solution, search.annealer, search.annealer.moves, search.budget
     search.phase = "route minimisation"
     usual = moves.mean_removed, moves.longest_string
-    moves.mean_removed, moves.longest_string = MEAN_REMOVED, LONGEST_STRING
     moves.insists = bool(solution.crowded_out)
-    annealer.relax_penalties(PENALTY * leg, 0)
-    annealer.penalty_growth, annealer.temperature = PENALTY_GROWTH * leg, TEMPERATURE * leg
     annealer.stops_when_served = not moves.insists
     needed = _routes_for_the_load(search)
     fewest, since_progress, since_done = math.inf, 0.0, 0
+    regime = None
     while (progress := budget.progress()) < share:
         if solution.missing <= 0 and not solution.crowded_out:
             if solution.fixed_cost <= leg * solution.route_count:
@@ -40,6 +51,16 @@ def reduce_fleet(search: Search, segment: Callable[[], object], leg: float, shar
             if solution.route_count < needed:
                 break
             annealer.stops_when_served, moves.insists, fewest = True, False, math.inf
+        turns = (budget.done - since_done) / (TURN * max(1, solution.model.visits))
+        wanted = FIRM if turns % 1 < FIRM_SHARE else LOOSE
+        if wanted is not regime:
+            regime = wanted
+            annealer.relax_penalties(regime.penalty * leg, 0)
+            annealer.penalty_growth, annealer.temperature = (
+                regime.penalty_growth * leg,
+                regime.temperature * leg,
+            )
+            moves.mean_removed, moves.longest_string = regime.mean_removed, regime.longest_string
         segment()
         missing = annealer.fewest_missing if annealer.stops_when_served else solution.crowded_out
         if missing < fewest:
