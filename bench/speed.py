@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 import argparse
-import cProfile
 import dataclasses
 import math
 import os
-import pstats
 import subprocess
 import sys
 import tempfile
@@ -15,9 +13,11 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 from bench.tables import Table
 from vrpmtw.generate import generate
+from vrpmtw.problem import Problem
 
 
 def add_parsers(commands: Any) -> None:
@@ -69,21 +69,43 @@ def _insertion() -> Table:
 
 def _iterations() -> Table:
     from bench.kernels import generated
-    from vrpmtw.solver import solve_once
 
     table = Table(["visits", "route length", "windows", "distance, µs", "duration, µs"])
     for size in ((500, 10, None), (5000, 10, None), (500, 10, 50), (2000, 500, None)):
         row = []
         for objective in ("distance", "duration"):
-            # The difference between two runs leaves out the set-up.
-            times = []
-            for count in (50_000, 200_000):
-                began = time.process_time()
-                solve_once(generated(*size), objective, iterations=count)
-                times.append(time.process_time() - began)
-            row.append(f"{1e6 * (times[1] - times[0]) / 150_000:.1f}")
+            _, compiled = _search_seconds(generated(*size), objective=objective, iterations=150_000)
+            row.append(f"{1e6 * compiled / 150_000:.1f}")
         table.add(size[0], size[1], size[2] or "2 to 6", *row)
     return table
+
+
+def _search_seconds(problem: Problem, **options: Any) -> tuple[float, float]:
+    """The time from the first compiled segment to the last, and the time inside them."""
+    from vrpmtw import core
+    from vrpmtw.solver import solve_once
+
+    spans = []
+
+    class Timed:
+        def __init__(self, solution: core.Solution, real: Any = core.Annealer) -> None:
+            vars(self)["real"] = real(solution)
+
+        def __getattr__(self, name: str) -> Any:
+            return getattr(self.real, name)
+
+        def __setattr__(self, name: str, value: object) -> None:
+            setattr(self.real, name, value)
+
+        def run(self, *arguments: object) -> Any:
+            began = time.process_time()
+            outcome = self.real.run(*arguments)
+            spans.append((began, time.process_time()))
+            return outcome
+
+    with mock.patch.object(core, "Annealer", Timed):
+        solve_once(problem, **options)
+    return spans[-1][1] - spans[0][0], sum(end - began for began, end in spans)
 
 
 def _commands() -> Table:
@@ -116,19 +138,11 @@ def _run(*arguments: str) -> tuple[str, str, int]:
 
 def _python_share() -> Table:
     from bench.kernels import generated
-    from vrpmtw.search.state import Search
-    from vrpmtw.solver import solve_once
 
     table = Table(["visits", "share of 2 s outside compiled segments"])
     for visits in (100, 1000):
-        problem = generated(visits)
-        with cProfile.Profile(time.process_time) as profile:
-            solve_once(problem, time_limit=2)
-        # The profiler counts a compiled segment as the own time of its one caller, and slows all the rest.
-        code, stats = Search.run.__code__, pstats.Stats(profile).stats  # type: ignore[attr-defined]
-        searching = max(entry[3] for (file, _, name), entry in stats.items() if file.endswith("default.py"))
-        compiled = stats[code.co_filename, code.co_firstlineno, code.co_name][2]
-        table.add(visits, f"{1 - compiled / searching:.1%}")
+        whole, compiled = _search_seconds(generated(visits), time_limit=2)
+        table.add(visits, f"{1 - compiled / whole:.1%}")
     return table
 
 
@@ -149,9 +163,10 @@ def _offers() -> Table:
 
 
 PARTS = {
+    # First, while this process is small: a child's peak memory starts from its parent's.
+    "commands": _commands,
     "insertion": _insertion,
     "iterations": _iterations,
-    "commands": _commands,
     "python": _python_share,
     "offers": _offers,
 }
