@@ -6,7 +6,7 @@ from vrpmtw.errors import CoreNotBuilt
 
 try:
     from vrpmtw._alns import Solution
-    from vrpmtw._anneal import Annealer, Insertion, Outcome, Removal
+    from vrpmtw._anneal import Annealer, Insertion, Removal
     from vrpmtw._model import Model
     from vrpmtw._probe import quote, schedule
 except ModuleNotFoundError as error:
@@ -17,4 +17,4 @@ except ModuleNotFoundError as error:
         "`python -m pip install -e .`, or leave the checkout's folder to use an installed copy."
     ) from None
 
-__all__ = ["Annealer", "Insertion", "Model", "Outcome", "Removal", "Solution", "quote", "schedule"]
+__all__ = ["Annealer", "Insertion", "Model", "Removal", "Solution", "quote", "schedule"]
