@@ -22,12 +22,6 @@ class Insertion(IntEnum):
     NOISY_REGRET = 1
     GREEDY = 2
 
-class Outcome(IntEnum):
-    REJECTED = 0
-    ACCEPTED = 1
-    IMPROVED = 2
-    BEST = 3
-
 class Annealer:
     temperature: float
     min_removed: int

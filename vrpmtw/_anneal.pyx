@@ -13,7 +13,7 @@ cpdef enum Removal:
 cpdef enum Insertion:
     REGRET, NOISY_REGRET, GREEDY
 
-cpdef enum Outcome:
+cdef enum Outcome:
     REJECTED, ACCEPTED, IMPROVED, BEST
 
 
@@ -99,7 +99,7 @@ cdef class Annealer:
                 self.solution.max_routes = max(self.solution.used.count, self.solution.best_route_count)
         if removal >= STRINGS:
             seed = self.moves.pick_seed()
-            if not self.move(removal, seed):
+            if not self.move(removal, seed, allowance):
                 return REJECTED
         else:
             self.remove(removal)
@@ -139,11 +139,11 @@ cdef class Annealer:
             return self.paper.remove_related(count, removal == TIME)
         return self.paper.remove_clusters(count, 4 if removal == CLUSTER4 else removal - RANDOM)
 
-    cdef int move(self, int removal, int seed) except -1 nogil:
+    cdef int move(self, int removal, int seed, double allowance) except -1 nogil:
         if removal == TAILS:
-            return self.moves.swap_tails(seed)
+            return self.moves.swap_tails(seed, allowance)
         if removal == BLOCK:
-            return self.moves.move_block(seed)
+            return self.moves.move_block(seed, allowance)
         if removal == VEHICLES:
             return self.moves.swap_vehicles(seed)
         if removal == FORCE:

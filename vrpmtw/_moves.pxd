@@ -2,11 +2,7 @@ cimport cython
 
 from vrpmtw._alns cimport Solution
 from vrpmtw._base cimport Set
-
-# The visits of a route that is being put together.
-cdef struct Order:
-    int* visits
-    int count
+from vrpmtw._pieces cimport Order
 
 
 @cython.final
@@ -27,12 +23,13 @@ cdef class Moves:
 
     cdef int pick_seed(self) noexcept nogil
     cdef int served_neighbour(self, int visit) noexcept nogil
+    cdef double wait_cost(self, int vehicle) noexcept nogil
     cdef void append(self, Order* order, int vehicle, int begin, int end) noexcept nogil
     cdef int give(self, int vehicle, const Order* order, int focus) except -1 nogil
     cdef void remove_string(self, int visit, int length) noexcept nogil
     cdef int remove_strings(self, int seed) except -1 nogil
-    cdef int swap_tails(self, int seed) except -1 nogil
-    cdef int move_block(self, int seed) except -1 nogil
+    cdef int swap_tails(self, int seed, double allowance) except -1 nogil
+    cdef int move_block(self, int seed, double allowance) except -1 nogil
     cdef int swap_vehicles(self, int seed) except -1 nogil
     cdef int force_block(self, int seed) except -1 nogil
     cdef void order_loose(self, int count) noexcept nogil

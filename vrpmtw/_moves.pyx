@@ -1,6 +1,7 @@
 """The default search's operators: string removal, moves of whole pieces of routes, and greedy insertion.
 
-A move that returns 0 has found nothing to do, and has changed nothing.
+A move that returns 0 has found nothing to do, and has changed nothing. One that takes an `allowance` gives up
+if its new legs alone cost more than that.
 """
 
 cimport cython
@@ -11,9 +12,10 @@ from vrpmtw._alns cimport OUT
 from vrpmtw._base cimport (
     Random, Ranked, add, any_of, below, clear, free_set, init_set, sort_few, uniform, zeroed,
 )
-from vrpmtw._labels cimport Node, Task, window_between
+from vrpmtw._labels cimport Node, Task
 from vrpmtw._model cimport Data, Kind
-from vrpmtw._route cimport Insertion, Pricing, Route, admits, improve_insertion
+from vrpmtw._pieces cimport drop_misfits, excess, joining, moving, push, widen
+from vrpmtw._route cimport Insertion, Pricing, Route, admits, improve_insertion, priced
 
 cdef enum:
     # The orders in which removed visits go back.
@@ -21,6 +23,7 @@ cdef enum:
     SEEDS_PER_ANCHOR = 200
     CACHED_VISITS = 400
     PARTNERS = 30  # the neighbours that a tail or a block may be joined to
+    TAIL_TRIES = 10
     END = 1000000000  # a position past the end of any route
 
 cdef double SEED_BESIDE_ABSENT = 0.8  # the chance of working beside a visit that is left out, if one is
@@ -94,6 +97,10 @@ cdef class Moves:
         visit = self.solution.model.neighbours(visit)[1 + <int> (draw * draw * among)]
         return OUT if self.solution.vehicle_of[visit] == OUT else visit
 
+    cdef double wait_cost(self, int vehicle) noexcept nogil:
+        cdef const Route* route = self.solution.routes + vehicle
+        return priced(&self.solution.pricing, route) - route.cost
+
     cdef void append(self, Order* order, int vehicle, int begin, int end) noexcept nogil:
         """Append the vehicle's visits at positions `begin` up to, but not including, `end`."""
         cdef const Route* route = self.solution.routes + vehicle
@@ -139,15 +146,16 @@ cdef class Moves:
         self.solution.close_gaps()
         return 1
 
-    cdef int swap_tails(self, int seed) except -1 nogil:
+    cdef int swap_tails(self, int seed, double allowance) except -1 nogil:
         """Let the seed's route go on as a neighbour's did, and the other way round."""
         cdef int one = self.solution.vehicle_of[seed], other, neighbour, ejected
         cdef int head_one, tail_one, head_other, tail_other
         cdef const Route* routes = self.solution.routes
-        cdef Order first = Order(self.first, 0), second = Order(self.second, 0)
+        cdef Order first, second
+        cdef double change, overload
         if one == OUT:
             return 0
-        for _ in range(4):
+        for _ in range(TAIL_TRIES):
             neighbour = self.served_neighbour(seed)
             if neighbour == OUT or self.solution.vehicle_of[neighbour] == one:
                 continue
@@ -158,16 +166,25 @@ cdef class Moves:
             ejected += widen(self.solution.random, routes + other, &head_other, routes + one, &tail_one)
             if ejected > self.most_ejected:
                 continue
+            change = joining(routes + one, head_one, tail_one, routes + other, tail_other)
+            change += joining(routes + other, head_other, tail_other, routes + one, tail_one)
+            if change - self.wait_cost(one) - self.wait_cost(other) > allowance:
+                continue
+            first, second = Order(self.first, 0), Order(self.second, 0)
             self.append(&first, one, 1, head_one + 1)
             self.append(&first, other, tail_other, END)
             self.append(&second, other, 1, head_other + 1)
             self.append(&second, one, tail_one, END)
+            overload = excess(self.solution.data, routes[one].kind, &first)
+            overload += excess(self.solution.data, routes[other].kind, &second)
+            if ejected + 2 * overload > self.most_ejected:
+                return 0
             self.give(one, &first, head_one + 1)
             self.give(other, &second, head_other + 1)
             return 1
         return 0
 
-    cdef int move_block(self, int seed) except -1 nogil:
+    cdef int move_block(self, int seed, double allowance) except -1 nogil:
         """Put a run of visits that starts or ends with the seed beside a neighbour, in either direction."""
         cdef Random* random = self.solution.random
         cdef int neighbour = self.served_neighbour(seed), source = self.solution.vehicle_of[seed]
@@ -190,13 +207,17 @@ cdef class Moves:
             cut, seed_leads = begin, not follows
         if end - begin < 2:
             return 0
+        cdef bint forwards = seed_leads == follows
+        cdef double change = moving(route, begin, end, forwards, self.solution.routes + target, cut)
+        if change - self.wait_cost(source) - (source != target) * self.wait_cost(target) > allowance:
+            return 0
         # The target's visits, less the block if it is among them, with the block at the cut.
         cdef int gap_begin = begin if source == target else END, gap_end = end if source == target else END
         self.append(&changed, target, 1, min(cut, gap_begin))
         self.append(&changed, target, gap_end, cut)
         focus = changed.count + 1
         for index in range(end - begin):
-            position = begin + index if seed_leads == follows else end - 1 - index
+            position = begin + index if forwards else end - 1 - index
             push(&changed, route.line.nodes[position].visit)
         self.append(&changed, target, cut, gap_begin)
         self.append(&changed, target, max(cut, gap_end), END)
@@ -256,7 +277,7 @@ cdef class Moves:
         """Sort the loose visits by one of several rules, drawn at random."""
         cdef Random* random = self.solution.random
         cdef Ranked* loose = self.solution.ranked
-        cdef int index, visit, rule = below(random, 12)
+        cdef int index, visit, rule = below(random, 18)
         cdef const double* keys
         for index in range(count):
             visit = loose[index].item
@@ -269,8 +290,11 @@ cdef class Moves:
                 loose[index].key = keys[<int> FAR] if rule < 8 else -keys[<int> FAR]
             elif rule < 10:
                 loose[index].key = keys[<int> NARROW] * (1 + 0.5 * uniform(random))
-            else:
+            elif rule < 12:
                 loose[index].key = -self.solution.penalty[visit] * (1 + 0.2 * uniform(random))
+            else:
+                # As they were removed, or backwards: where the first of a string goes, the rest can follow.
+                loose[index].key = index if rule < 15 else -index
         sort_few(loose, count)
 
     cdef const Set* routes_near(self, int visit) noexcept nogil:
@@ -328,52 +352,3 @@ cdef class Moves:
             elif room < 0:
                 return 0
         return 1
-
-
-cdef inline void push(Order* order, int visit) noexcept nogil:
-    order.visits[order.count] = visit
-    order.count += 1
-
-
-cdef int widen(Random* random, const Route* head, int* last, const Route* tail, int* first) noexcept nogil:
-    """Shorten the head and the tail until one can be driven after the other. Returns how many visits go."""
-    cdef const Kind* kind = head.kind
-    cdef const Node* before
-    cdef const Node* after
-    cdef int dropped = 0
-    while last[0] > 0 or first[0] <= tail.line.size:
-        before, after = head.line.nodes + last[0], tail.line.nodes + first[0]
-        if after.visit < 0:
-            after = head.line.nodes + head.line.size + 1
-        if before.earliest + before.work + travel(kind, before.location, after.location) <= after.latest:
-            break
-        if after.visit < 0 or last[0] > 0 and below(random, 2):
-            last[0] -= 1
-        else:
-            first[0] += 1
-        dropped += 1
-    return dropped
-
-
-cdef inline double travel(const Kind* kind, int origin, int destination) noexcept nogil:
-    return kind.time_from[origin * kind.locations + destination] * kind.time_scale
-
-
-cdef bint drop_misfits(const Data* data, const Kind* kind, Order* order, int most) noexcept nogil:
-    """Drive along the order and drop the visits that come too late. Gives up if more than `most` do."""
-    cdef int index, window, visit, count = order.count, location = kind.start
-    cdef double now = kind.shift.opens, ready, due
-    cdef const Task* task
-    order.count = 0
-    for index in range(count):
-        visit = order.visits[index]
-        task = kind.tasks + 2 * visit
-        ready = now + travel(kind, location, data.location[visit])
-        due = kind.shift.closes - travel(kind, data.location[visit], kind.end) - task.work
-        window = window_between(task, ready, due, data.tolerance)
-        if window >= 0:
-            now, location = max(ready, task.windows[window].opens) + task.work, data.location[visit]
-            push(order, visit)
-        elif index - order.count >= most:
-            return False
-    return True

@@ -11,6 +11,9 @@ from vrpmtw._labels cimport (
     update_slack, window_between,
 )
 
+cdef enum:
+    SHORT_ROUTE = 8  # positions, which are quicker to sift than to search
+
 cdef struct Candidate:
     double cost  # all but the waiting
     double bound  # the least that it can cost with the waiting
@@ -371,6 +374,22 @@ cdef inline uint64_t sift(
     return passed
 
 
+cdef inline void narrow(const Route* route, const Task* task, int* first, int* end) noexcept nogil:
+    """Skip the positions that end before the task's first window, or begin after its last."""
+    cdef const Node* nodes = route.line.nodes
+    cdef double opens = task.windows.opens, closes = task.windows[task.count - 1].closes
+    cdef int left = end[0], half, low = 0, high = 0
+    if 2 * (closes - opens) > nodes[end[0]].latest - nodes.earliest:
+        return
+    opens, closes = opens - route.line.tolerance, closes + route.line.tolerance
+    while left > 1:
+        half = left >> 1
+        low += half * (nodes[low + half].latest < opens)
+        high += half * (nodes[high + half].earliest <= closes)
+        left -= half
+    first[0], end[0] = low, high + 1
+
+
 cdef int improve_insertion(Pricing* pricing, Route* route, int visit, Insertion* best) except -1 nogil:
     """Replace `best` if this route, which `admits` the visit, has a cheaper place for it."""
     cdef const Kind* kind = route.kind
@@ -381,6 +400,8 @@ cdef int improve_insertion(Pricing* pricing, Route* route, int visit, Insertion*
     cdef uint64_t passed
     if pricing.data.shared_setups:
         improve_by_setups(pricing, route, visit, best)
+    if positions > SHORT_ROUTE:
+        narrow(route, kind.tasks + 2 * visit, &first, &positions)
     while first < positions:
         passed = sift(
             kind, route.line.nodes + first, min(64, positions - first), row, best.cost + margin,

@@ -16,7 +16,6 @@ from vrpmtw.search.state import Rank, Search
 MOVE_SETTINGS = ("mean_removed", "longest_string", "blink", "reach", "longest_block", "most_ejected")
 TINY = 20  # visits
 FEWEST_PLANS, MOST_PLANS = 3, 50  # a budget too small for the fewest goes into one long annealing
-LAST_POLISH = 0.97  # from this share of the budget on, the best plan is annealed at a low temperature
 
 Member = tuple[Rank, Routes]
 
@@ -37,6 +36,8 @@ class DefaultSearch:
             Removal.FORCE: 0.5 if self.visits < TINY else 0.02 * mixed,
         }
         self.deck = b"".join(bytes([removal]) * round(100 * share) for removal, share in shares.items())
+        # The larger the plan, the less often all its parts are at their best at once while it is warm.
+        self.last_polish = 1 - min(0.15, max(0.03, 0.0003 * self.visits))
         self.leg = 1.0
         self.penalties: AdaptivePenalties | None = None
 
@@ -81,9 +82,13 @@ class DefaultSearch:
         if size >= FEWEST_PLANS:
             self.breed(self.first_generation(start, min(size, MOST_PLANS)))
         else:
-            self.anneal(LAST_POLISH, params.temperature_start, params.wait_share_start)
-        solution.load(search.best)
-        self.anneal(1, 3 * params.temperature_end)
+            self.anneal(self.last_polish, params.temperature_start, params.wait_share_start)
+        self.polish()
+
+    def polish(self) -> None:
+        """Cool the best plan until it is frozen."""
+        self.solution.load(self.search.best)
+        self.anneal(1, 1.5 * self.params.temperature_end, coldest=0.1 * self.params.temperature_end)
 
     def serve_more(self) -> None:
         """For too small a fleet: anneal the number of visits served, then the cost of serving them."""
@@ -97,7 +102,7 @@ class DefaultSearch:
     def first_generation(self, start: Routes, size: int) -> list[Member]:
         """Anneal one start `size` times, hot enough to forget it. A warm start joins them as it is."""
         began, params = self.budget.progress(), self.params
-        span = (LAST_POLISH - began) * (1 - params.breeding_share)
+        span = (self.last_polish - began) * (1 - params.breeding_share)
         members = [(self.search.best_rank, self.search.best)] if self.search.started_with else []
         for number in range(1, size + 1):
             self.solution.load(start)
@@ -107,27 +112,26 @@ class DefaultSearch:
 
     def breed(self, members: list[Member]) -> None:
         """A child is annealed briefly. It replaces only its own base, so that the plans stay unlike."""
-        began, params = self.budget.progress(), self.params
+        began, ends, params = self.budget.progress(), self.last_polish, self.params
         step = params.child_iterations * self.visits / self.budget.iterations_left() * (1 - began)
-        while (progress := self.budget.progress()) < LAST_POLISH:
+        while (progress := self.budget.progress()) < ends:
             members.sort(key=lambda member: member[0])
             # Towards the end, only the best plans are still worked on.
-            worked_on = math.ceil(len(members) * (LAST_POLISH - progress) / (LAST_POLISH - began))
+            worked_on = math.ceil(len(members) * (ends - progress) / (ends - began))
             base = self.rng.randrange(worked_on)
             donor = (base + self.rng.randrange(1, len(members))) % len(members)
             self.solution.load(members[base][1])
             self.solution.load(cross(members[base][1], members[donor][1], self.rng), as_best=False)
-            self.anneal(min(LAST_POLISH, progress + step), params.child_temperature)
+            self.anneal(min(ends, progress + step), params.child_temperature)
             members[base] = self.solution.best_rank, self.solution.best_routes()
 
-    def anneal(self, until: float, hottest: float, wait_share: float = 1.0) -> None:
+    def anneal(self, until: float, hottest: float, wait_share: float = 1.0, coldest: float = 0.0) -> None:
         """Cool from `hottest`, and raise the share paid for waiting to 1, `until` that progress."""
+        coldest = coldest or self.params.temperature_end
         began = progress = self.budget.progress()
         while progress < 1:
             cooled = (progress - began) / (until - began) if until > began else 1
-            self.annealer.temperature = (
-                self.leg * hottest ** (1 - cooled) * self.params.temperature_end**cooled
-            )
+            self.annealer.temperature = self.leg * hottest ** (1 - cooled) * coldest**cooled
             self.solution.wait_share = wait_share ** max(0.0, 1 - cooled / 0.8)
             iterations = self.segment()
             if self.penalties is not None:

@@ -41,7 +41,7 @@ class Search:
         self._shown: Rank = (*self.best_rank[:2], 0.0)  # The empty plan is no point of the history.
 
     def run(self, removals: bytes, insertion: core.Insertion, iterations: int) -> int:
-        """Run a segment, and return its best Outcome."""
+        """Run a segment, and return its best outcome: rejected (0), accepted, improved or best (3)."""
         outcome = self.annealer.run(removals, insertion, iterations)
         self.budget.done = self.annealer.iterations
         if (now := self.budget.elapsed()) >= self._next_report:

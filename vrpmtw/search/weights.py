@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 
 class AdaptiveWeights:
-    """`scores` has one entry for each Outcome. Weights start at 1, the score of a rejection."""
+    """`scores` has one entry for each outcome. Weights start at 1, the score of a rejection."""
 
     def __init__(self, count: int, scores: Sequence[float], decay: float, rng: random.Random) -> None:
         self.weights = [1.0] * count
