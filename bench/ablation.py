@@ -71,12 +71,30 @@ def increase(full: Floats, variant: Floats, over_seeds: Callable[..., Floats]) -
     return value, value - spread, value + spread
 
 
-def _costs(found: Sequence[Result], label: str, args: argparse.Namespace) -> Floats:
-    known = {(r.run.instance, r.run.seed): r.cost for r in found if r.run.label == label and r.complete}
+def _outcomes(found: Sequence[Result], label: str, args: argparse.Namespace) -> tuple[Floats, Floats]:
+    """The costs and the numbers of routes, by instance (row) and seed (column)."""
+    known = {(r.run.instance, r.run.seed): r for r in found if r.run.label == label and r.complete}
     names, seeds = instances.select(args.instances), range(1, args.seeds + 1)
     if len(known) < len(names) * len(seeds):
         raise InputError(f"{args.preset}:{label}: some runs have no plan that serves every visit.")
-    return np.array([[known[name, seed] for seed in seeds] for name in names])
+    rows = [[known[name, seed] for seed in seeds] for name in names]
+    both = np.array([[(result.cost, len(result.routes)) for result in row] for row in rows])
+    return both[..., 0], both[..., 1]
+
+
+def at_equal_fleet(full: tuple[Floats, Floats], variant: tuple[Floats, Floats]) -> str:
+    """The increase in mean cost on the instances whose runs all have one number of routes, and how many.
+
+    A single route more outweighs everything else, and would hide it.
+    """
+    equal = np.ptp(np.hstack([full[1], variant[1]]), axis=1) == 0
+    if not equal.any():
+        return ""
+    return f"{_cell(*increase(full[0][equal], variant[0][equal], np.mean))} ({equal.sum()})"
+
+
+def _cell(value: float, low: float, high: float) -> str:
+    return f"{value:+.2f}% ± {high - value:.2f}{'' if low <= 0 <= high else ' *'}"
 
 
 def _ablate(args: argparse.Namespace) -> int:
@@ -94,21 +112,20 @@ def _ablate(args: argparse.Namespace) -> int:
     runs = options.grid(args, [(args.preset, args.label, {objective: {}}), *variants])
     found = runner.complete(runs, args)
 
-    full = _costs(found, args.label, args)
-    costs = {name: _costs(found, label, args) for name, label in labels.items()}
-    means = sorted(
-        ((name, *increase(full, each, np.mean)) for name, each in costs.items()), key=lambda b: -b[1]
-    )
-    bests = [(name, *increase(full, costs[name], np.min)) for name, *_ in means]
-    table = Table(["variant", "mean cost", "beyond noise", "best cost", "beyond noise"])
-    for pair in zip(means, bests, strict=True):
-        cells = [
-            (f"{v:+.2f}% ± {high - v:.2f}", "no" if low <= 0 <= high else "yes") for _, v, low, high in pair
-        ]
-        table.add(pair[0][0], *cells[0], *cells[1])
+    full = _outcomes(found, args.label, args)
+    outcomes = {name: _outcomes(found, label, args) for name, label in labels.items()}
+    means = [(name, *increase(full[0], costs, np.mean)) for name, (costs, _) in outcomes.items()]
+    means.sort(key=lambda bar: -bar[1])
+    bests = [(name, *increase(full[0], outcomes[name][0], np.min)) for name, *_ in means]
+    table = Table(["variant", "mean cost", "best cost", "routes a run", "mean at equal fleet (instances)"])
+    for mean, best in zip(means, bests, strict=True):
+        variant = outcomes[mean[0]]
+        more_routes = f"{(variant[1] - full[1]).mean():+.2f}"
+        table.add(mean[0], _cell(*mean[1:]), _cell(*best[1:]), more_routes, at_equal_fleet(full, variant))
     table.show()
+    print("\n± is the 95% interval over seeds, and * marks one that does not hold 0.")
     if args.output:
-        title = f"{args.preset}, {objective}, {runs[0].budget}, {len(full)} instances, {args.seeds} seeds"
+        title = f"{args.preset}, {objective}, {runs[0].budget}, {len(full[0])} instances, {args.seeds} seeds"
         panels = {"increase in mean cost, %": means, "increase in best cost, %": bests}
         charts.bars(args.output, f"{title} (lines: 95% over seeds)", panels)
     return 0

@@ -147,6 +147,12 @@ def test_an_increase_is_told_from_noise():
     assert low < 0 < high
 
 
+def test_an_instance_with_a_route_more_is_set_aside_at_equal_fleet():
+    costs, routes = np.array([[100.0, 100.0], [200.0, 200.0]]), np.array([[2, 2], [3, 3]])
+    variant = np.array([[101.0, 101.0], [200.0, 300.0]]), np.array([[2, 2], [3, 4]])
+    assert ablation.at_equal_fleet((costs, routes), variant) == "+1.00% ± 0.00 * (1)"
+
+
 def test_ablation_and_plot_are_drawn(bench, tmp_path):
     pytest.importorskip("matplotlib")
     budget = ["--instances", "rm101", "--seconds", 0.02, "--clock", "processor", "--seeds", 2]

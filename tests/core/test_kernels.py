@@ -12,6 +12,7 @@ from vrpmtw._probe import RouteProbe
 from vrpmtw.arrays import to_arrays
 from vrpmtw.check import check
 from vrpmtw.core import Insertion, Removal
+from vrpmtw.formats import belhaiza
 
 
 def started(seed, visits, fixed_windows=False):
@@ -20,6 +21,14 @@ def started(seed, visits, fixed_windows=False):
     solution = core.Solution(core.Model(arrays), seed, fixed_windows)
     solution.fill()
     return problem, arrays, solution
+
+
+def on_a_map(points, windows):
+    """The depot at the first point, and a visit at each of the others."""
+    rows = [[4, 2, len(windows), 1], [0, 100], [0, *points[0], 0, 0, 0, 0, 0, 1000]]
+    for number, (point, spans) in enumerate(zip(points[1:], windows, strict=True), 1):
+        rows.append([number, *point, 1, 1, 1, 1, len(spans), *(time for span in spans for time in span)])
+    return belhaiza.parse("".join(" ".join(map(str, row)) + "\n" for row in rows), "map")
 
 
 def checked_cost(arrays, routes):
@@ -50,6 +59,43 @@ def test_each_predicted_delta_is_the_real_one(seed):
                 assert [found[0], costs[found[1]] - before] == pytest.approx(
                     [min(costs) - before] * 2, abs=1e-4
                 )
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_long_route_with_narrow_windows_misses_no_position(seed):
+    rng = random.Random(seed)
+    points = [(rng.randint(0, 3), 0) for _ in range(41)]
+    opens = [*range(5, 155, 5), *(rng.randint(0, 155) for _ in range(10))]
+    windows = [[(time, time + rng.randint(0, 6))] for time in opens]
+    problem = on_a_map(points, windows)
+    arrays, vehicle = to_arrays(problem, ("distance", "duration")[seed % 2]), problem.vehicles[0]
+    solution = core.Solution(core.Model(arrays), seed)
+    solution.load({0: list(range(30))})
+    order = [visit + 1 for visit in solution.current_routes()[0]]
+    before = cost_of(problem, vehicle, order, arrays.objective)
+    assert len(order) > 20
+    for visit in range(30, 40):
+        orders = ([*order[:at], visit + 1, *order[at:]] for at in range(len(order) + 1))
+        least = min(cost_of(problem, vehicle, each, arrays.objective) for each in orders)
+        found = RouteProbe(solution, 0).best_insertion(visit)
+        assert (found[0] if found else math.inf) == pytest.approx(least - before)
+
+
+@pytest.mark.parametrize(
+    ("removal", "crossed", "straight"),
+    [
+        (Removal.TAILS, {0: [0, 1, 6, 7], 1: [4, 5, 2, 3]}, {0: [0, 1, 2, 3], 1: [4, 5, 6, 7]}),
+        (Removal.BLOCK, {0: [0, 1, 6, 7, 3, 2, 5, 4]}, {0: [0, 1, 2, 3, 7, 6, 5, 4]}),
+    ],
+)
+def test_a_move_that_pays_is_not_priced_out(removal, crossed, straight):
+    points = [(0, 0), *((x, side) for side in (9, -9) for x in (10, 20, 30, 40))]
+    arrays = to_arrays(on_a_map(points, [[(0, 1000)]] * 8), "distance")
+    solution = core.Solution(core.Model(arrays), 1)
+    solution.load(crossed)
+    solution.set_penalties([1000] * 8)
+    core.Annealer(solution).run(bytes([removal]), Insertion.GREEDY, 1000)
+    assert solution.best_rank[2] <= checked_cost(arrays, straight) + 1e-6 < checked_cost(arrays, crossed)
 
 
 @pytest.mark.parametrize("removal", list(Removal), ids=lambda removal: removal.name)
