@@ -97,6 +97,19 @@ def test_one_visit_of_priority_outweighs_two_without():
         assert orders(vrpmtw.solve(problem, iterations=200, preset=preset, initial={1: [1, 2]})) == {1: [3]}
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_fewer_routes_are_not_bought_with_dearer_vehicles(seed):
+    problem = belhaiza.parse(generate(80, seed, route_length=30), "eighty")
+    like = problem.vehicles[0]
+    small = [dataclasses.replace(like, id=number, capacity=150, fixed_cost=100) for number in range(1, 21)]
+    large = [dataclasses.replace(like, id=number, capacity=600, fixed_cost=500) for number in range(21, 26)]
+    costs = [
+        vrpmtw.solve(dataclasses.replace(problem, vehicles=fleet), iterations=20_000).cost
+        for fleet in (small, small + large)
+    ]
+    assert costs[1] < 1.025 * costs[0]
+
+
 def test_a_problem_without_visits_has_an_empty_plan():
     for preset in PRESETS:
         plan = vrpmtw.solve(

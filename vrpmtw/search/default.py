@@ -16,6 +16,8 @@ from vrpmtw.search.state import Rank, Search
 MOVE_SETTINGS = ("mean_removed", "longest_string", "blink", "reach", "longest_block", "most_ejected")
 TINY = 20  # visits
 FEWEST_PLANS, MOST_PLANS = 3, 50  # a budget too small for the fewest goes into one long annealing
+CHEAP_FLEET_SHARE = 0.25  # of `fleet_share`, where a vehicle costs less than its driving
+TRIAL_SHARE = 0.08  # of the optimisation, for each of two fleets
 
 Member = tuple[Rank, Routes]
 
@@ -28,11 +30,12 @@ class DefaultSearch:
         for name in MOVE_SETTINGS:
             setattr(self.annealer.moves, name, getattr(params, name))
         mixed = len(search.arrays.kinds) > 1
+        self.prices_differ = len({kind.fixed_cost for kind in search.arrays.kinds}) > 1
         shares = {
             Removal.STRINGS: 1,
             Removal.TAILS: params.tail_swaps,
             Removal.BLOCK: params.block_moves,
-            Removal.VEHICLES: 0.02 * mixed,
+            Removal.VEHICLES: 0.15 if self.prices_differ else 0.02 * mixed,
             Removal.FORCE: 0.5 if self.visits < TINY else 0.02 * mixed,
         }
         self.deck = b"".join(bytes([removal]) * round(100 * share) for removal, share in shares.items())
@@ -42,10 +45,16 @@ class DefaultSearch:
         self.penalties: AdaptivePenalties | None = None
 
     def run(self) -> None:
+        solution = self.solution
         self.construct()
-        reduce_fleet(self.search, self.segment, self.leg, self.params.fleet_share)
+        first = solution.best_routes()
+        # A vehicle that costs more than its driving is worth saving at almost any detour.
+        dear = solution.fixed_cost > solution.driving_cost
+        share = self.params.fleet_share * (1 if dear or solution.crowded_out else CHEAP_FLEET_SHARE)
+        reduce_fleet(self.search, self.segment, self.leg, share)
         self.search.keep_best()
-        self.optimise()
+        in_doubt = (self.prices_differ or not dear) and len(solution.best_routes()) < len(first)
+        self.optimise(first if in_doubt else None)
 
     def segment(self) -> int:
         """Run some iterations, and return how many."""
@@ -66,7 +75,8 @@ class DefaultSearch:
         legs = max(1, self.visits - solution.best_rank[1] + solution.route_count)
         self.leg = (solution.driving_cost or solution.cost / 100) / legs or 1.0
 
-    def optimise(self) -> None:
+    def optimise(self, roomy: Routes | None) -> None:
+        """`roomy` is a plan with more routes, if those may be the better fleet."""
         search, params, solution = self.search, self.params, self.solution
         search.phase = "optimisation"
         start = solution.best_routes()
@@ -78,12 +88,27 @@ class DefaultSearch:
             self.serve_more()
             return
         self.penalties = AdaptivePenalties(search, self.leg, params)
+        if roomy is not None:
+            start = self.try_both_fleets(start, roomy)
         size = int(params.population * math.sqrt(self.budget.iterations_left()) / max(1, self.visits))
         if size >= FEWEST_PLANS:
             self.breed(self.first_generation(start, min(size, MOST_PLANS)))
         else:
             self.anneal(self.last_polish, params.temperature_start, params.wait_share_start)
         self.polish()
+
+    def try_both_fleets(self, tight: Routes, roomy: Routes) -> Routes:
+        """Anneal one plan with its fleet held, and the other with its fleet free. The better way goes on."""
+        params, trials = self.params, []
+        span = TRIAL_SHARE * (1 - self.budget.progress())
+        for start, barrier in ((tight, self.annealer.route_barrier), (roomy, 0.0)):
+            self.solution.load(start)
+            self.annealer.route_barrier = barrier
+            self.anneal(self.budget.progress() + span, params.temperature_start, params.wait_share_start)
+            trials.append((self.solution.best_rank, barrier, self.solution.best_routes()))
+        _, self.annealer.route_barrier, start = min(trials, key=lambda trial: trial[0])
+        self.solution.load(start)
+        return start
 
     def polish(self) -> None:
         """Cool the best plan until it is frozen."""
