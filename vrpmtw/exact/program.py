@@ -7,6 +7,7 @@ import pickle
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
@@ -19,7 +20,7 @@ GAP = 1e-7  # relative: HiGHS's own 1e-4 would call a plan optimal that is a who
 # HiGHS heeds neither Ctrl-C nor its time limit during the first relaxation, which takes seconds from this
 # many variables on. Such a program is solved in a process that can be ended: this file, run as a script.
 MANY_VARIABLES = 10_000
-OVERTIME_SECONDS = 2.0
+OVERTIME_SECONDS = 0.5
 
 
 class Outcome(NamedTuple):
@@ -83,10 +84,12 @@ class Program:
 
     def minimise(self, costs: Mapping[int, float], start: Mapping[int, float], seconds: float) -> Outcome:
         """`start` gives some of the integer variables, and HiGHS completes it."""
+        deadline = time.time() + seconds  # the one clock that another process is sure to share
         if len(self._names) < MANY_VARIABLES:
-            return self._minimise_here(costs, start, seconds)
-        request = pickle.dumps((vars(self), costs, start, seconds))
-        patience = seconds + OVERTIME_SECONDS if seconds < 1e6 else None
+            return self._minimise_here(costs, start, deadline)
+        # Later too it is slow to stop, and its bound ends with its process. So it is asked to stop early.
+        request = pickle.dumps((vars(self), costs, start, deadline - min(3.0, 0.2 * seconds)))
+        patience = max(0.0, deadline - time.time()) + OVERTIME_SECONDS if seconds < 1e6 else None
         try:
             done = subprocess.run(
                 [sys.executable, __file__], input=request, capture_output=True, timeout=patience
@@ -99,11 +102,12 @@ class Program:
         return Outcome(*pickle.loads(done.stdout))
 
     def _minimise_here(
-        self, costs: Mapping[int, float], start: Mapping[int, float], seconds: float
+        self, costs: Mapping[int, float], start: Mapping[int, float], deadline: float
     ) -> Outcome:
         import highspy
 
         solver = self._load(costs)
+        seconds = max(0.0, deadline - time.time())
         for option, value in {"time_limit": seconds, "mip_rel_gap": GAP, "threads": 1}.items():
             solver.setOptionValue(option, value)
         if start:
