@@ -13,6 +13,7 @@ SERVED_SHARE = 0.3  # of iterations that should end on a complete plan
 RESPONSE = 5_000  # iterations in which the floor follows that aim
 MEMORY = 20_000  # iterations in which a raised price falls back
 HIGHEST_FLOOR = 100  # legs
+LARGE, AMPLE = 200, 2_000  # visits, and iterations for each
 
 
 class AdaptivePenalties:
@@ -20,11 +21,16 @@ class AdaptivePenalties:
 
     A price of a few legs lets the search pass through plans that lack some visits, on its way between
     complete plans that tight windows keep apart. A visit's price rises while it stays out.
+
+    Dropping visits and forcing them back shakes the plan at any temperature. A small plan still passes
+    through its best states, but a large one never settles. So given ample time, its price rises as it cools.
     """
 
     def __init__(self, search: Search, leg: float, params: DefaultParams) -> None:
         self.annealer = search.annealer
         self.lowest, self.highest = params.penalty_floor * leg, HIGHEST_FLOOR * leg
+        visits = search.solution.model.visits
+        self.settles_below = leg if visits > LARGE and search.budget.iterations_left() > AMPLE * visits else 0
         self.floor = 3 * self.lowest
         self.served = self.annealer.served_iterations
         self.annealer.penalty_growth = params.penalty_growth * leg
@@ -35,7 +41,10 @@ class AdaptivePenalties:
         shortfall = SERVED_SHARE * iterations - (self.annealer.served_iterations - self.served)
         self.served = self.annealer.served_iterations
         self.floor = max(self.lowest, min(self.highest, self.floor * math.exp(shortfall / RESPONSE)))
-        self.annealer.relax_penalties(self.floor, math.exp(-iterations / MEMORY))
+        settling = self.lowest * self.settles_below / self.annealer.temperature
+        self.annealer.relax_penalties(
+            max(self.floor, min(self.highest, settling)), math.exp(-iterations / MEMORY)
+        )
 
 
 def price_by_work(search: Search) -> float:
