@@ -23,7 +23,7 @@ def add_parsers(commands: Any) -> None:
     agree.add_argument("--preset", default="default")
     agree.set_defaults(handler=_agree)
     prove = commands.add_parser("prove", help="find the size that the exact model proves in the time")
-    prove.add_argument("--sizes", nargs="+", type=options.count, default=[10, 12, 15, 20, 25, 30])
+    prove.add_argument("--sizes", nargs="+", type=options.count, default=[8, 10, 12, 15, 20, 25, 30])
     prove.add_argument("--seeds", type=options.count, default=3, help="instances of a size (default: 3)")
     prove.set_defaults(handler=_prove)
     for parser in (agree, prove):
