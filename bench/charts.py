@@ -34,7 +34,7 @@ def canvas(path: Path, size: tuple[float, float]) -> Any:
 
 
 def _gap_against_time(found: list[Result], args: argparse.Namespace) -> None:
-    figure = canvas(args.output, (10, 4.6))
+    figure = canvas(args.output, (10, 5.4))
     from matplotlib.ticker import FixedLocator
 
     panels = figure.subplots(1, len(args.objective), sharey=True, squeeze=False)[0]
@@ -62,7 +62,7 @@ def _gap_against_time(found: list[Result], args: argparse.Namespace) -> None:
         axes.xaxis.set_major_formatter("{x:g}")
         axes.yaxis.set_major_formatter("{x:g}%")
         axes.grid(alpha=0.3)
-        axes.legend(fontsize="small")
+        axes.legend(fontsize="small", loc="upper center", bbox_to_anchor=(0.5, -0.15), ncols=2)
     panels[0].set_ylabel("mean gap to best_published (logarithmic above 1%)")
     figure.savefig(args.output)
 
