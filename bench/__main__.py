@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from concurrent.futures import BrokenExecutor
 
 from bench import ablation, benchmark, charts, proofs, report, speed, speedup, tuning
-from vrpmtw.errors import InputError
+from vrpmtw.base.errors import InputError
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

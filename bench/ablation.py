@@ -13,8 +13,8 @@ import numpy as np
 from bench import benchmark, charts, instances, options, runner
 from bench.results import Result
 from bench.tables import Table
-from vrpmtw.errors import InputError
-from vrpmtw.values import Floats
+from vrpmtw.base.errors import InputError
+from vrpmtw.base.values import Floats
 
 RESAMPLES = 2_000
 

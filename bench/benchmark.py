@@ -11,8 +11,8 @@ from typing import Any
 from bench import options, peers, report, runner
 from bench.results import Result
 from bench.tables import Table
-from vrpmtw.errors import InputError
-from vrpmtw.formats.atomic import require_writable, write_atomic
+from vrpmtw.base.atomic import require_writable, write_atomic
+from vrpmtw.base.errors import InputError
 
 
 def add_parsers(commands: Any) -> None:

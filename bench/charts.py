@@ -10,8 +10,8 @@ from typing import Any
 
 from bench import instances, report
 from bench.results import Result
-from vrpmtw.errors import InputError
-from vrpmtw.formats.atomic import require_writable
+from vrpmtw.base.atomic import require_writable
+from vrpmtw.base.errors import InputError
 
 Bar = tuple[str, float, float, float]  # name, value, and the two ends of its interval
 

@@ -11,9 +11,9 @@ import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
-from vrpmtw.errors import InputError, InputWarning
-from vrpmtw.formats import read
-from vrpmtw.problem import Problem
+from vrpmtw.base.errors import InputError, InputWarning
+from vrpmtw.files import read
+from vrpmtw.model.problem import Problem
 
 ROOT = Path(__file__).resolve().parents[1]
 ROAD = "week-458"

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import functools
 
-from vrpmtw import core
 from vrpmtw._probe import RouteProbe
-from vrpmtw.arrays import to_arrays
+from vrpmtw.bridge import core
+from vrpmtw.bridge.arrays import to_arrays
 from vrpmtw.formats import belhaiza
-from vrpmtw.generate import generate
-from vrpmtw.problem import Problem
-from vrpmtw.solver import solve_once
+from vrpmtw.formats.generate import generate
+from vrpmtw.model.problem import Problem
+from vrpmtw.search.run import solve_once
 
 LOOSE = 10  # visits that are priced against each route
 

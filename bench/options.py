@@ -11,8 +11,8 @@ from typing import Any
 
 from bench import instances, peers
 from bench.results import Run
-from vrpmtw.errors import InputError
-from vrpmtw.problem import OBJECTIVES
+from vrpmtw.base.errors import InputError
+from vrpmtw.model.problem import OBJECTIVES
 
 
 def count(text: str) -> int:

@@ -11,8 +11,8 @@ from typing import Any
 from bench import options, runner
 from bench.tables import Table, figure
 from vrpmtw.formats import belhaiza
-from vrpmtw.generate import LAYOUTS, generate
-from vrpmtw.problem import Objective, Problem
+from vrpmtw.formats.generate import LAYOUTS, generate
+from vrpmtw.model.problem import Objective, Problem
 
 AGREEMENT_ITERATIONS = 20_000
 
@@ -40,7 +40,7 @@ def instance(visits: int, seed: int) -> Problem:
 
 def _both(seed: int, objective: Objective, preset: str, seconds: float) -> tuple[float, bool, float]:
     from vrpmtw.exact import solve_exact
-    from vrpmtw.solver import solve_once
+    from vrpmtw.search.run import solve_once
 
     problem = instance(6 + seed % 5, seed)
     exact = solve_exact(problem, objective, time_limit=seconds, warm_start=False)

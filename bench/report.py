@@ -12,8 +12,8 @@ from typing import Any, TypeVar
 from bench import instances, options, results
 from bench.results import Result
 from bench.tables import Table, figure
-from vrpmtw.errors import InputError
-from vrpmtw.formats.atomic import write_atomic
+from vrpmtw.base.atomic import write_atomic
+from vrpmtw.base.errors import InputError
 
 Key = TypeVar("Key", bound=Hashable)
 ROUNDING = 0.05  # the published costs have one decimal
@@ -176,9 +176,10 @@ def per_instance(found: Iterable[Result]) -> Table:
 
 
 def _export(found: list[Result], args: argparse.Namespace) -> None:
+    from vrpmtw.bridge.schedule import make_plan
     from vrpmtw.check import check
-    from vrpmtw.formats import read_plan, sol
-    from vrpmtw.schedule import make_plan
+    from vrpmtw.files import read_plan
+    from vrpmtw.formats import sol
 
     table = Table(["file", "cost", "best_published", "series"])
     complete = [result for result in found if result.complete]

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from bench import instances
-from vrpmtw.problem import Objective
+from vrpmtw.model.problem import Objective
 
 Routes = dict[int, list[int]]  # vehicle id -> visit ids
 

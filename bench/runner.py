@@ -15,12 +15,12 @@ from typing import TYPE_CHECKING
 
 from bench import instances, peers, results
 from bench.results import Result, Routes, Run
-from vrpmtw import executors
+from vrpmtw.base.errors import InputError
 from vrpmtw.check import Infeasible, check
-from vrpmtw.errors import InputError
+from vrpmtw.solving import executors
 
 if TYPE_CHECKING:
-    from vrpmtw.problem import Problem
+    from vrpmtw.model.problem import Problem
 
 CLOCKS = {"wall": time.perf_counter, "processor": time.process_time}
 LEAST_SHARE = 0.85  # of a core: a run against the wall clock that got less says nothing of its solver
@@ -29,7 +29,7 @@ ATTEMPTS = 10
 
 def _search(run: Run, problem: Problem) -> tuple[Routes, int]:
     from vrpmtw.search import budget
-    from vrpmtw.solver import solve_once
+    from vrpmtw.search.run import solve_once
 
     usual, budget.clock = budget.clock, CLOCKS[run.clock]
     try:

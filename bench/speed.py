@@ -16,8 +16,8 @@ from typing import Any
 from unittest import mock
 
 from bench.tables import Table
-from vrpmtw.generate import generate
-from vrpmtw.problem import Problem
+from vrpmtw.formats.generate import generate
+from vrpmtw.model.problem import Problem
 
 
 def add_parsers(commands: Any) -> None:
@@ -82,8 +82,8 @@ def _iterations() -> Table:
 
 def _search_seconds(problem: Problem, **options: Any) -> tuple[float, float]:
     """The time from the first compiled segment to the last, and the time inside them."""
-    from vrpmtw import core
-    from vrpmtw.solver import solve_once
+    from vrpmtw.bridge import core
+    from vrpmtw.search.run import solve_once
 
     spans = []
 
@@ -148,8 +148,8 @@ def _python_share() -> Table:
 
 def _offers() -> Table:
     from bench.kernels import generated
-    from vrpmtw.booking import offer
-    from vrpmtw.solver import solve_once
+    from vrpmtw.search.run import solve_once
+    from vrpmtw.solving.booking import offer
 
     table = Table(["stops", "route length", "windows offered", "fit", "ms a query"])
     for length in (10, 50):

@@ -8,9 +8,9 @@ from typing import Any
 
 from bench import options
 from bench.tables import Table
-from vrpmtw import executors
 from vrpmtw.formats import belhaiza
-from vrpmtw.generate import generate
+from vrpmtw.formats.generate import generate
+from vrpmtw.solving import executors
 
 
 def add_parsers(commands: Any) -> None:
@@ -24,7 +24,7 @@ def add_parsers(commands: Any) -> None:
 
 
 def _speedup(args: argparse.Namespace) -> int:
-    from vrpmtw.solver import solve
+    from vrpmtw.solving.solve import solve
 
     problem = belhaiza.parse(generate(100), "generated")
     table = Table(["workers", "seconds", "runs a minute", "speed-up", "best cost"])

@@ -3,7 +3,7 @@
 import pytest
 
 from bench.kernels import generated, route_of
-from vrpmtw.solver import solve_once
+from vrpmtw.search.run import solve_once
 
 pytestmark = [
     pytest.mark.parametrize("length", [10, 50, 200]),

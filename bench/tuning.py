@@ -18,10 +18,10 @@ from typing import Any
 from bench import instances, options, runner
 from bench.results import Run
 from bench.tables import Table
+from vrpmtw.base.atomic import require_writable, write_atomic
+from vrpmtw.base.errors import InputError
 from vrpmtw.check import Infeasible, check
-from vrpmtw.errors import InputError
-from vrpmtw.formats.atomic import require_writable, write_atomic
-from vrpmtw.problem import Problem
+from vrpmtw.model.problem import Problem
 
 # The first lines of the paper's tuning tables. A worsening of 0 has no temperature, so those start at 0.01.
 PAPER_RANGES = {

@@ -12,16 +12,20 @@ from __future__ import annotations
 import importlib
 from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from vrpmtw.booking import Offer, offer, pin
-    from vrpmtw.errors import InputError, InputWarning, Interrupted
-    from vrpmtw.exact import ExactResult, solve_exact
-    from vrpmtw.formats import read, read_plan, write
-    from vrpmtw.plan import Plan, Route, Stop, Unassigned
-    from vrpmtw.problem import Matrices, Problem, Vehicle, Visit
-    from vrpmtw.solver import solve
+from vrpmtw.base.version import VERSION as _VERSION
 
-__version__ = "0.1.0"
+if TYPE_CHECKING:
+    from vrpmtw.base.errors import InputError, InputWarning
+    from vrpmtw.exact import ExactResult, solve_exact
+    from vrpmtw.files import read, read_plan, write
+    from vrpmtw.model.interrupted import Interrupted
+    from vrpmtw.model.offer import Offer
+    from vrpmtw.model.plan import Plan, Route, Stop, Unassigned
+    from vrpmtw.model.problem import Matrices, Problem, Vehicle, Visit
+    from vrpmtw.solving.booking import offer, pin
+    from vrpmtw.solving.solve import solve
+
+__version__ = _VERSION
 
 __all__ = [
     "ExactResult",
@@ -47,13 +51,15 @@ __all__ = [
 ]
 
 _HOMES = {
-    "booking": ("Offer", "offer", "pin"),
-    "errors": ("InputError", "InputWarning", "Interrupted"),
+    "base.errors": ("InputError", "InputWarning"),
     "exact": ("ExactResult", "solve_exact"),
-    "formats": ("read", "read_plan", "write"),
-    "plan": ("Plan", "Route", "Stop", "Unassigned"),
-    "problem": ("Matrices", "Problem", "Vehicle", "Visit"),
-    "solver": ("solve",),
+    "files": ("read", "read_plan", "write"),
+    "model.interrupted": ("Interrupted",),
+    "model.offer": ("Offer",),
+    "model.plan": ("Plan", "Route", "Stop", "Unassigned"),
+    "model.problem": ("Matrices", "Problem", "Vehicle", "Visit"),
+    "solving.booking": ("offer", "pin"),
+    "solving.solve": ("solve",),
 }
 
 if not TYPE_CHECKING:

@@ -1,4 +1,4 @@
-from vrpmtw.arrays import Arrays
+from vrpmtw.bridge.arrays import Arrays
 
 class Model:
     def __init__(self, arrays: Arrays) -> None: ...

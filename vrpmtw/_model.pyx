@@ -11,7 +11,7 @@ from vrpmtw._base cimport select, sort_few, zeroed
 
 @cython.final
 cdef class Model:
-    """The compiled form of `vrpmtw.arrays.Arrays`."""
+    """The compiled form of `vrpmtw.bridge.arrays.Arrays`."""
 
     def __cinit__(self, arrays):
         cdef Data* data = &self.data

@@ -13,8 +13,8 @@ from collections.abc import Callable
 from bench import instances
 from bench.peers.scaled import scale
 from bench.results import Routes, Run
-from vrpmtw.errors import InputError
-from vrpmtw.problem import Problem
+from vrpmtw.base.errors import InputError
+from vrpmtw.model.problem import Problem
 
 NAMES = ("vroom", "ortools", "pyvrp+fleet", "pyvrp")
 SETTINGS = {"vroom": ("exploration_level",), "ortools": (), "pyvrp": ("first_penalty", "max_penalty")}

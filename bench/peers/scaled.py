@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from vrpmtw.problem import Problem, Vehicle, Visit
-from vrpmtw.travel import travel
-from vrpmtw.values import Window
+from vrpmtw.base.values import Window
+from vrpmtw.model.problem import Problem, Vehicle, Visit
+from vrpmtw.model.travel import travel
 
 NOISE = 1e-6
 

@@ -11,7 +11,7 @@ from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 from bench import instances
 from bench.peers.scaled import Scaled
 from bench.results import Routes, Run
-from vrpmtw.errors import InputError
+from vrpmtw.base.errors import InputError
 
 
 def solve(scaled: Scaled, run: Run, clock: Callable[[], float]) -> tuple[Routes, int]:

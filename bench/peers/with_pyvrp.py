@@ -14,7 +14,7 @@ import pyvrp
 from bench import instances
 from bench.peers.scaled import Scaled
 from bench.results import Routes, Run
-from vrpmtw.problem import Vehicle, Visit
+from vrpmtw.model.problem import Vehicle, Visit
 
 
 @dataclasses.dataclass

@@ -5,13 +5,13 @@ import random
 
 import numpy as np
 import pytest
-from random_problems import cost_of, random_problem
 
-from vrpmtw import core
+from tests.random_problems import cost_of, random_problem
 from vrpmtw._probe import RouteProbe
-from vrpmtw.arrays import to_arrays
+from vrpmtw.bridge import core
+from vrpmtw.bridge.arrays import to_arrays
+from vrpmtw.bridge.core import Insertion, Removal
 from vrpmtw.check import check
-from vrpmtw.core import Insertion, Removal
 from vrpmtw.formats import belhaiza
 
 

@@ -7,10 +7,11 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from vrpmtw import Problem, Vehicle, Visit, core
+from vrpmtw import Problem, Vehicle, Visit
 from vrpmtw._probe import RouteProbe
-from vrpmtw.arrays import to_arrays
-from vrpmtw.schedule import make_plan
+from vrpmtw.bridge import core
+from vrpmtw.bridge.arrays import to_arrays
+from vrpmtw.bridge.schedule import make_plan
 
 
 def on_a_line(*stops, shift=(0, 1000), origin=0):

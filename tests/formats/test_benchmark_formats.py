@@ -2,9 +2,9 @@ import math
 
 import pytest
 
+from vrpmtw.base.errors import InputError, InputWarning
 from vrpmtw.check import check
-from vrpmtw.errors import InputError, InputWarning
-from vrpmtw.formats import read, read_plan
+from vrpmtw.files import read, read_plan
 from vrpmtw.formats.problems import parse
 
 BELHAIZA = """\

@@ -3,14 +3,15 @@ import json
 import pytest
 import vrplib
 
-from vrpmtw.errors import InputError
-from vrpmtw.formats import read_plan, sol, write
-from vrpmtw.formats.plans import parse_stated, read_windows
+from vrpmtw.base.errors import InputError
+from vrpmtw.bridge.schedule import make_plan
+from vrpmtw.files import read_plan, read_windows, write
+from vrpmtw.formats import sol
+from vrpmtw.formats.plans import parse_stated
 from vrpmtw.formats.stated import Mismatch
 from vrpmtw.formats.vroom import output
-from vrpmtw.problem import Matrices, Problem, Vehicle, Visit
+from vrpmtw.model.problem import Matrices, Problem, Vehicle, Visit
 from vrpmtw.report import terminal
-from vrpmtw.schedule import make_plan
 
 TENS = [[10 * (i != j) for j in range(3)] for i in range(3)]
 PROBLEM = Problem(

@@ -8,16 +8,16 @@ from pathlib import Path
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from test_benchmark_formats import BELHAIZA, EXPLICIT, SOLOMON, VRPLIB
-from test_vroom_input import TABLE, document
 
+from tests.formats.test_benchmark_formats import BELHAIZA, EXPLICIT, SOLOMON, VRPLIB
+from tests.formats.test_vroom_input import TABLE, document
+from vrpmtw.base.errors import InputError
 from vrpmtw.check import Infeasible, check
-from vrpmtw.errors import InputError
 from vrpmtw.formats.plans import parse_stated
 from vrpmtw.formats.problems import parse
-from vrpmtw.problem import Problem
+from vrpmtw.model.problem import Problem
 
-pytestmark = pytest.mark.filterwarnings("error", "ignore::vrpmtw.errors.InputWarning")
+pytestmark = pytest.mark.filterwarnings("error", "ignore::vrpmtw.base.errors.InputWarning")
 
 DAY = json.loads((Path(__file__).parents[2] / "data" / "day.json").read_text())
 RICH = document(

@@ -3,10 +3,10 @@ import math
 
 import pytest
 
-from vrpmtw.errors import InputError, InputWarning
+from vrpmtw.base.errors import InputError, InputWarning
 from vrpmtw.formats.problems import parse
-from vrpmtw.problem import Vehicle, Visit
-from vrpmtw.travel import estimate_note
+from vrpmtw.model.problem import Vehicle, Visit
+from vrpmtw.model.travel import estimate_note
 
 pytestmark = pytest.mark.filterwarnings("error")
 TABLE = [[0, 10, 20], [11, 0, 30], [21, 31, 0]]

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 from vrpmtw.cli import inputs
 from vrpmtw.cli.console import ExitCode, tell
-from vrpmtw.report.text import counted
+from vrpmtw.model.words import counted
 
 if TYPE_CHECKING:
     from vrpmtw.formats.stated import StatedPlan
-    from vrpmtw.problem import Problem
+    from vrpmtw.model.problem import Problem
 
 _DESCRIPTION = """\
 Verify and price a plan with code that shares nothing with the solver.
@@ -34,11 +34,11 @@ def add_parser(subparsers: Any) -> None:
 
 
 def _check(args: argparse.Namespace) -> int:
+    from vrpmtw.base.text import read_bytes, source_name
     from vrpmtw.check import Infeasible, check
     from vrpmtw.formats.plans import parse_stated
     from vrpmtw.formats.stated import Mismatch
-    from vrpmtw.formats.text import read_bytes, source_name
-    from vrpmtw.travel import estimate_note
+    from vrpmtw.model.travel import estimate_note
 
     inputs.refuse_second_stdin(args.file, args.plan)
     problem = inputs.load_problem(args)

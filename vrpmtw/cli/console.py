@@ -6,7 +6,7 @@ import contextlib
 import enum
 import sys
 
-from vrpmtw.report.text import safe
+from vrpmtw.model.words import safe
 
 
 class ExitCode(enum.IntEnum):

@@ -11,10 +11,10 @@ import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from vrpmtw import __version__
+from vrpmtw.base.errors import InputError, InputWarning
+from vrpmtw.base.version import VERSION
 from vrpmtw.cli import check, exact, generate, offer, run
 from vrpmtw.cli.console import ExitCode, tell
-from vrpmtw.errors import InputError, InputWarning
 
 _EXAMPLES = """\
 examples:
@@ -43,7 +43,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="vrpmtw", description="Vehicle routing with multiple time windows.", epilog=_EXAMPLES
     )
-    parser.add_argument("--version", action="version", version=f"vrpmtw {__version__}")
+    parser.add_argument("--version", action="version", version=f"vrpmtw {VERSION}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND")
     for command in (run, check, offer, exact, generate):
         command.add_parser(subparsers)

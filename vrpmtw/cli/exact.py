@@ -6,9 +6,10 @@ import argparse
 import os
 from typing import TYPE_CHECKING, Any
 
+from vrpmtw.base.errors import InputError
 from vrpmtw.cli import inputs, outputs
 from vrpmtw.cli.console import ExitCode, tell
-from vrpmtw.errors import InputError, Interrupted
+from vrpmtw.model.interrupted import Interrupted
 
 if TYPE_CHECKING:
     from vrpmtw.exact import ExactResult

@@ -41,8 +41,8 @@ def _range(text: str) -> tuple[int, int]:
 
 
 def _generate(args: argparse.Namespace) -> int:
-    from vrpmtw.formats.atomic import write_atomic
-    from vrpmtw.generate import generate
+    from vrpmtw.base.atomic import write_atomic
+    from vrpmtw.formats.generate import generate
 
     options = {key: getattr(args, key) for key in ("layout", "windows", "width", "route_length")}
     text = generate(args.visits, args.seed, **options)

@@ -7,13 +7,13 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from vrpmtw.base.errors import InputError
 from vrpmtw.cli import sheet_options
-from vrpmtw.errors import InputError
 
 if TYPE_CHECKING:
-    from vrpmtw.problem import Problem
+    from vrpmtw.model.problem import Problem
 
-EXAMPLE = Path(__file__).parent.parent / "example.txt"
+EXAMPLE = Path(__file__).parent / "example.txt"
 
 
 def add_objective_option(parser: argparse.ArgumentParser) -> None:
@@ -47,7 +47,7 @@ def add_problem_options(parser: argparse.ArgumentParser) -> None:
 
 def load_problem(args: argparse.Namespace) -> Problem:
     """The problem in `args.file`, or the example if that is None."""
-    from vrpmtw.formats import read
+    from vrpmtw.files import read
 
     _refuse_overwriting(args)
     return read(

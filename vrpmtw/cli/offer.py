@@ -5,12 +5,12 @@ from __future__ import annotations
 import argparse
 from typing import TYPE_CHECKING, Any
 
+from vrpmtw.base.errors import InputError
 from vrpmtw.cli import inputs
 from vrpmtw.cli.console import ExitCode
-from vrpmtw.errors import InputError
 
 if TYPE_CHECKING:
-    from vrpmtw.problem import Problem, Visit
+    from vrpmtw.model.problem import Problem, Visit
 
 _DESCRIPTION = """\
 For each window of one new order, name the cheapest vehicle and place in the plan, or say that it
@@ -50,12 +50,12 @@ def add_parser(subparsers: Any) -> None:
 
 def _offer(args: argparse.Namespace) -> int:
     import vrpmtw
+    from vrpmtw.base.text import at, peek, read_bytes
+    from vrpmtw.bridge.schedule import make_plan
+    from vrpmtw.files import read_plan, read_windows
     from vrpmtw.formats import sol
-    from vrpmtw.formats.plans import read_plan, read_windows
-    from vrpmtw.formats.text import at, peek, read_bytes
-    from vrpmtw.osrm import with_road_times
     from vrpmtw.report import offers
-    from vrpmtw.schedule import make_plan
+    from vrpmtw.roads.osrm import with_road_times
 
     if args.plan == "-":
         raise InputError("offer needs the plan as a file, not on standard input.")
@@ -106,9 +106,9 @@ def _with_location(problem: Problem, args: argparse.Namespace) -> tuple[Problem,
 
 
 def _order(problem: Problem, location: int, args: argparse.Namespace) -> Visit:
+    from vrpmtw.base.text import at
     from vrpmtw.formats.sheet import quantities, stops, windows
-    from vrpmtw.formats.text import at
-    from vrpmtw.problem import Visit
+    from vrpmtw.model.problem import Visit
 
     with at("--windows"):
         slots = windows.in_problem(problem, args.windows)

@@ -9,10 +9,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from vrpmtw.errors import InputError
+from vrpmtw.base.errors import InputError
 
 if TYPE_CHECKING:
-    from vrpmtw.plan import Plan
+    from vrpmtw.model.plan import Plan
 
 
 def add_output_option(parser: argparse.ArgumentParser) -> None:
@@ -28,8 +28,8 @@ def add_output_option(parser: argparse.ArgumentParser) -> None:
 
 def refuse_unwritable(paths: Sequence[str]) -> None:
     """Fail now, and not after the search, on an output that cannot be written."""
-    from vrpmtw.formats.atomic import require_writable
-    from vrpmtw.formats.plans import writer_for
+    from vrpmtw.base.atomic import require_writable
+    from vrpmtw.files import writer_for
 
     if list(paths).count("-") > 1:
         raise InputError("standard output (-) can take only one output.")
@@ -41,7 +41,7 @@ def refuse_unwritable(paths: Sequence[str]) -> None:
 
 def write_outputs(plan: Plan, paths: Sequence[str]) -> None:
     """Files come before stdout, whose reader may leave. One that fails does not cost the others."""
-    from vrpmtw.formats import write
+    from vrpmtw.files import write
 
     faults = []
     with _ctrl_c_deferred():

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 
 from vrpmtw.cli import inputs, outputs, run_options
 from vrpmtw.cli.console import ExitCode, tell
-from vrpmtw.errors import Interrupted
+from vrpmtw.model.interrupted import Interrupted
 from vrpmtw.report.progress import progress_bar
 
 if TYPE_CHECKING:
-    from vrpmtw.plan import Plan
+    from vrpmtw.model.plan import Plan
 
 _DESCRIPTION = """\
 Solve a problem and print the plan. The format of FILE is recognised by its content: VROOM's
@@ -83,7 +83,7 @@ def _run(args: argparse.Namespace) -> int:
 
 def _search(args: argparse.Namespace) -> Plan:
     from vrpmtw import pin, solve
-    from vrpmtw.formats.plans import read_plan, read_windows
+    from vrpmtw.files import read_plan, read_windows
 
     problem = inputs.load_problem(args)
     if args.pin is not None:

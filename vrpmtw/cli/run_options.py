@@ -7,7 +7,7 @@ import contextlib
 import os
 from typing import TYPE_CHECKING
 
-from vrpmtw.errors import InputError
+from vrpmtw.base.errors import InputError
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -44,6 +44,6 @@ def executor(args: argparse.Namespace) -> contextlib.AbstractContextManager[Exec
         return contextlib.nullcontext()
     if workers > MAX_WORKERS:
         raise InputError(f"--workers is {workers:,}, and the limit is {MAX_WORKERS:,}.")
-    from vrpmtw import executors
+    from vrpmtw.solving import executors
 
     return executors.pool(workers) if args.scheduler is None else executors.cluster(args.scheduler)

@@ -9,14 +9,15 @@ import time
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from vrpmtw import values
-from vrpmtw.errors import InputError, Interrupted
+from vrpmtw.base import values
+from vrpmtw.base.atomic import require_writable, write_atomic
+from vrpmtw.base.errors import InputError
+from vrpmtw.bridge.schedule import make_plan
 from vrpmtw.exact.model import Model
-from vrpmtw.formats.atomic import require_writable, write_atomic
-from vrpmtw.plan import Plan, rank
-from vrpmtw.problem import OBJECTIVES, Objective, Problem
-from vrpmtw.schedule import make_plan
-from vrpmtw.solver import default_seconds, solve_once
+from vrpmtw.model.interrupted import Interrupted
+from vrpmtw.model.plan import Plan, rank
+from vrpmtw.model.problem import OBJECTIVES, Objective, Problem
+from vrpmtw.search.run import default_seconds, solve_once
 
 DEFAULT_SECONDS = 60.0
 SEARCH_SHARE = 0.1  # of the time limit, at most

@@ -13,10 +13,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from vrpmtw.errors import InputError
+from vrpmtw.base.errors import InputError
 from vrpmtw.exact.program import Program
-from vrpmtw.problem import ALWAYS, Problem, Vehicle, describe, importances
-from vrpmtw.travel import travel
+from vrpmtw.model.problem import ALWAYS, Problem, Vehicle, describe, importances
+from vrpmtw.model.travel import travel
 
 DEPOT = -1
 MAX_ARCS = 50_000

@@ -6,12 +6,12 @@ import math
 import re
 from pathlib import PurePath
 
-from vrpmtw import values
-from vrpmtw.errors import InputError
+from vrpmtw.base import values
+from vrpmtw.base.errors import InputError
+from vrpmtw.base.limits import MAX_VISITS
+from vrpmtw.base.text import at, numbered_lines, numbers, warn
 from vrpmtw.formats.points import point
-from vrpmtw.formats.text import at, numbered_lines, numbers, warn
-from vrpmtw.limits import MAX_VISITS
-from vrpmtw.problem import Problem, Vehicle, Visit
+from vrpmtw.model.problem import Problem, Vehicle, Visit
 
 _VISIT_LINE = "id x y service demand 1 1 k, then k windows"
 

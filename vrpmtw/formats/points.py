@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from vrpmtw.errors import InputError
-from vrpmtw.limits import MAX_NUMBER
-from vrpmtw.values import shown
+from vrpmtw.base.errors import InputError
+from vrpmtw.base.limits import MAX_NUMBER
+from vrpmtw.base.values import shown
 
 Point = tuple[float, float]
 

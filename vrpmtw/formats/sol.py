@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import re
 
-from vrpmtw import values
-from vrpmtw.errors import InputError
+from vrpmtw.base import values
+from vrpmtw.base.errors import InputError
+from vrpmtw.base.text import at, numbered_lines, numbers
 from vrpmtw.formats.stated import Mismatch, StatedPlan
-from vrpmtw.formats.text import at, numbered_lines, numbers
-from vrpmtw.plan import Plan
-from vrpmtw.problem import Problem
-from vrpmtw.travel import estimate_note
+from vrpmtw.model.plan import Plan
+from vrpmtw.model.problem import Problem
+from vrpmtw.model.travel import estimate_note
 
 _ROUTE = re.compile(r"route[\s#]*(\d{1,9})\s*:(.*)", re.I)
 _UNASSIGNED = re.compile(r"unassigned\s*:(.*)", re.I)

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import re
 
-from vrpmtw import values
-from vrpmtw.errors import InputError
+from vrpmtw.base import values
+from vrpmtw.base.errors import InputError
+from vrpmtw.base.limits import MAX_VEHICLES, MAX_VISITS
+from vrpmtw.base.text import at, numbered_lines, numbers
 from vrpmtw.formats.points import point
-from vrpmtw.formats.text import at, numbered_lines, numbers
-from vrpmtw.limits import MAX_VEHICLES, MAX_VISITS
-from vrpmtw.problem import Problem, Vehicle, Visit
+from vrpmtw.model.problem import Problem, Vehicle, Visit
 
 _HEADER_LINES = 6
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
+from vrpmtw.base.errors import InputError
 from vrpmtw.check import Times
-from vrpmtw.errors import InputError
 
 
 class Mismatch(InputError):

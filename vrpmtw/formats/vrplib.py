@@ -14,12 +14,12 @@ from typing import Any
 
 import numpy as np
 
-from vrpmtw import values
-from vrpmtw.errors import InputError
+from vrpmtw.base import values
+from vrpmtw.base.errors import InputError
+from vrpmtw.base.limits import MAX_VEHICLES, MAX_VISITS
+from vrpmtw.base.text import at, numbered_lines, numbers
 from vrpmtw.formats.points import point
-from vrpmtw.formats.text import at, numbered_lines, numbers
-from vrpmtw.limits import MAX_VEHICLES, MAX_VISITS
-from vrpmtw.problem import ALWAYS, DEFAULT_PROFILE, Matrices, Problem, Vehicle, Visit
+from vrpmtw.model.problem import ALWAYS, DEFAULT_PROFILE, Matrices, Problem, Vehicle, Visit
 
 _REMARKS = ("NAME", "COMMENT", "DISPLAY_DATA_TYPE", "NODE_COORD_TYPE", "DISPLAY_DATA_SECTION")
 _CHOICES = {

@@ -3,25 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
-from vrpmtw.plan import Plan
-from vrpmtw.report import booking, text
-from vrpmtw.travel import estimate_note
-
-if TYPE_CHECKING:
-    from vrpmtw.booking import Offer
+from vrpmtw.model import display, words
+from vrpmtw.model.offer import Offer
+from vrpmtw.model.plan import Plan
+from vrpmtw.model.travel import estimate_note
 
 
 def dumps(plan: Plan, offers: Sequence[Offer]) -> str:
     problem = plan.problem
     least = min((offer.extra_cost for offer in offers if offer.extra_cost is not None), default=0.0)
-    windows = [text.window(problem, offer.window) for offer in offers]
+    windows = [words.window(problem, offer.window) for offer in offers]
     lines = []
     for window, offer in zip(windows, offers, strict=True):
         cheapest = len(offers) > 1 and offer.extra_cost is not None and offer.extra_cost <= least + 1e-6
         lines.append(f"{window:{max(map(len, windows))}}  {_answer(plan, offer)}{' (cheapest)' * cheapest}")
-    return "".join(f"{text.safe(line)}\n" for line in [*lines, estimate_note(problem)] if line)
+    return "".join(f"{words.safe(line)}\n" for line in [*lines, estimate_note(problem)] if line)
 
 
 def _answer(plan: Plan, offer: Offer) -> str:
@@ -34,9 +31,9 @@ def _answer(plan: Plan, offer: Offer) -> str:
         before = stops[offer.position - 1].visit
         place = f"as stop {offer.position + 1}, after {before.name or f'visit {before.id}'}"
     extra = f"extra cost {offer.extra_cost:.2f}"
-    if booking.cost_is_time(problem):
+    if display.cost_is_time(problem):
         what = "driving" if plan.objective == "distance" else "working time"
         minutes = round(offer.extra_cost / 60, 1)
-        extra = f"{text.number(abs(minutes))} min {'less' if minutes < 0 else 'more'} {what}"
-    vehicle = booking.vehicle_titles(problem)[offer.vehicle.id]
-    return f"{vehicle} at {text.moment(problem, offer.start, offer.window)} {place}: {extra}"
+        extra = f"{words.number(abs(minutes))} min {'less' if minutes < 0 else 'more'} {what}"
+    vehicle = display.vehicle_titles(problem)[offer.vehicle.id]
+    return f"{vehicle} at {words.moment(problem, offer.start, offer.window)} {place}: {extra}"

@@ -5,10 +5,10 @@ from __future__ import annotations
 import unicodedata
 from collections.abc import Sequence
 
-from vrpmtw.plan import Plan, Route
-from vrpmtw.problem import Problem, Vehicle, Visit
-from vrpmtw.report.text import counted, length, moment, number, safe, window
-from vrpmtw.travel import estimate_note
+from vrpmtw.model.plan import Plan, Route
+from vrpmtw.model.problem import Problem, Vehicle, Visit
+from vrpmtw.model.travel import estimate_note
+from vrpmtw.model.words import counted, length, moment, number, safe, window
 
 _LONGEST_NAME = 40
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import random
 from collections import Counter
 
-from vrpmtw.arrays import Routes
+from vrpmtw.bridge.arrays import Routes
 
 
 def cross(base: Routes, donor: Routes, rng: random.Random) -> Routes:

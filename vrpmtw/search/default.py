@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 import random
 
-from vrpmtw.arrays import Routes
-from vrpmtw.core import Insertion, Removal
+from vrpmtw.bridge.arrays import Routes
+from vrpmtw.bridge.core import Insertion, Removal
 from vrpmtw.search.crossover import cross
 from vrpmtw.search.fleet import reduce_fleet
 from vrpmtw.search.params import DefaultParams

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import random
 
-from vrpmtw.core import Insertion, Removal
+from vrpmtw.bridge.core import Insertion, Removal
 from vrpmtw.search.params import PaperParams
 from vrpmtw.search.state import Search
 from vrpmtw.search.weights import AdaptiveWeights

@@ -11,11 +11,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from vrpmtw import values
-from vrpmtw.errors import InputError
-from vrpmtw.formats.text import decode
-from vrpmtw.problem import OBJECTIVES
-from vrpmtw.values import shown
+from vrpmtw.base import values
+from vrpmtw.base.errors import InputError
+from vrpmtw.base.text import decode
+from vrpmtw.base.values import shown
+from vrpmtw.model.problem import OBJECTIVES
 
 FORMAT = 1
 REMOVALS = ("random", "cluster1", "cluster2", "cluster4", "geometric", "time", "history")

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 
-from vrpmtw import core
-from vrpmtw.arrays import Arrays, Routes
+from vrpmtw.bridge import core
+from vrpmtw.bridge.arrays import Arrays, Routes
 from vrpmtw.search.budget import Budget
 
 Progress = Callable[[str, float, float], object]

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import re
 
+from vrpmtw.base.text import peek
 from vrpmtw.formats.sheet.grid import DELIMITERS, OLD_WORKBOOK, WORKBOOK
 from vrpmtw.formats.sheet.plan_reader import parse_routes, parse_stated, promised_windows
 from vrpmtw.formats.sheet.plan_writer import dumps
 from vrpmtw.formats.sheet.problem import parse
 from vrpmtw.formats.sheet.table import HEADER_WITHIN
-from vrpmtw.formats.text import peek
 
 __all__ = ["dumps", "looks_like_sheet", "parse", "parse_routes", "parse_stated", "promised_windows"]
 

@@ -7,15 +7,15 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from vrpmtw.errors import InputError
+from vrpmtw.base.errors import InputError
+from vrpmtw.base.limits import MAX_VEHICLES
+from vrpmtw.base.text import warn
 from vrpmtw.formats.sheet import stops, window_columns
 from vrpmtw.formats.sheet.quantities import Quantities, is_blank
 from vrpmtw.formats.sheet.table import Column, Row, Table, quoted, read_table, spelled
 from vrpmtw.formats.sheet.window_columns import SHIFT, WindowColumns
 from vrpmtw.formats.sheet.windows import Span
-from vrpmtw.formats.text import warn
-from vrpmtw.limits import MAX_VEHICLES
-from vrpmtw.problem import Vehicle
+from vrpmtw.model.problem import Vehicle
 
 _NAME = "name, vehicle name, vehicle, van, truck, registration, plate, vehicle id, id, type, vehicle type"
 _CAPACITY = "capacity, max load, payload"

@@ -11,8 +11,8 @@ import zipfile
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
-from vrpmtw.errors import InputError
-from vrpmtw.formats.text import decode
+from vrpmtw.base.errors import InputError
+from vrpmtw.base.text import decode
 
 MAX_BYTES = 50 * 2**20  # of a file, and of a workbook once it is unpacked
 MAX_LINES = 50_000  # that hold anything

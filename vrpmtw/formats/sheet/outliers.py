@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from vrpmtw.base.text import warn
+from vrpmtw.base.values import Floats
 from vrpmtw.formats.sheet.stops import Stops
-from vrpmtw.formats.text import warn
-from vrpmtw.travel import EARTH_RADIUS
-from vrpmtw.values import Floats
+from vrpmtw.model.travel import EARTH_RADIUS
 
 FAR = 50_000.0  # metres; nothing nearer to the middle is an outlier
 SPREADS = 10  # nor is anything within this many times the median distance from the middle

@@ -11,16 +11,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vrpmtw.errors import InputError
+from vrpmtw.base.errors import InputError
+from vrpmtw.base.text import warn
+from vrpmtw.base.values import Window
 from vrpmtw.formats.sheet import plan_writer, quantities, windows
 from vrpmtw.formats.sheet.grid import trimmed
 from vrpmtw.formats.sheet.inert import unescape, writable
 from vrpmtw.formats.sheet.table import Column, Row, Table, quoted, read_table, spelled
 from vrpmtw.formats.stated import Mismatch, StatedPlan
-from vrpmtw.formats.text import warn
-from vrpmtw.problem import Problem, Visit
-from vrpmtw.report import booking
-from vrpmtw.values import Window
+from vrpmtw.model import display
+from vrpmtw.model.problem import Problem, Visit
 
 SAME_POINT = 2e-5  # degrees, about two metres
 _NEEDS = "A plan needs the column vehicle, and name or visit."
@@ -48,8 +48,8 @@ def parse_routes(
     """
     table = read_table(data, source, score, _NEEDS)
     vehicle_column = table.take("vehicle")
-    labels = booking.vehicle_labels(problem)
-    by_label = {_key(label): vehicle for vehicle, label in booking.vehicle_titles(problem).items()}
+    labels = display.vehicle_labels(problem)
+    by_label = {_key(label): vehicle for vehicle, label in display.vehicle_titles(problem).items()}
     by_label |= {_key(label): vehicle for vehicle, label in labels.items()}
     if not any(re.search(r"\d", vehicle.name) for vehicle in problem.vehicles):  # else "2" could mean "Van 2"
         by_label |= {str(vehicle): vehicle for vehicle in labels}

@@ -7,12 +7,12 @@ import io
 import math
 from collections.abc import Iterator
 
+from vrpmtw.base.values import Window
 from vrpmtw.formats.sheet.inert import escape
 from vrpmtw.formats.sheet.table import column
-from vrpmtw.plan import Plan
-from vrpmtw.problem import Problem, Visit
-from vrpmtw.report import booking, text
-from vrpmtw.values import Window
+from vrpmtw.model import display, words
+from vrpmtw.model.plan import Plan
+from vrpmtw.model.problem import Problem, Visit
 
 _PLANNED = ("vehicle", "stop", "visit", "name", "arrival", "waiting", "start", "end", "window", "latest")
 _ROUTE = ("route_start", "route_end")
@@ -30,7 +30,7 @@ def dumps(plan: Plan) -> str:
     writer.writerow(map(escape, titles))
     for visit, cells in _rows(plan):
         cells |= {"visit": str(visit.id), "name": visit.name, **_place(problem, visit)}
-        cells |= {"demand": booking.amounts(visit.delivery), "pickup": booking.amounts(visit.pickup)}
+        cells |= {"demand": display.amounts(visit.delivery), "pickup": display.amounts(visit.pickup)}
         cells |= {carried[title]: str(value) for title, value in visit.extra.items()}
         writer.writerow(escape(cells.get(title, "")) for title in titles)
     content = out.getvalue()
@@ -66,7 +66,7 @@ def point(problem: Problem, visit: Visit) -> tuple[float, ...]:
 
 def window_cell(problem: Problem, window: Window | None) -> str:
     """A spreadsheet program would turn `5-10` into a date."""
-    written = text.window(problem, window)
+    written = words.window(problem, window)
     return written if problem.clock else written.replace("-", " to ")
 
 
@@ -76,17 +76,17 @@ def _has(problem: Problem, key: str) -> bool:
 
 def _place(problem: Problem, visit: Visit) -> dict[str, str]:
     pairs = zip(axes(problem), point(problem, visit), strict=True)
-    return {axis: text.number(value, 7) for axis, value in pairs if math.isfinite(value)}
+    return {axis: words.number(value, 7) for axis, value in pairs if math.isfinite(value)}
 
 
 def _rows(plan: Plan) -> Iterator[tuple[Visit, dict[str, str]]]:
     problem = plan.problem
-    labels = booking.vehicle_labels(problem)
+    labels = display.vehicle_labels(problem)
     for route in plan.routes:
-        shared = dict(zip(_ROUTE, booking.route_times(problem, route), strict=True))
+        shared = dict(zip(_ROUTE, display.route_times(problem, route), strict=True))
         for position, stop in enumerate(route.stops, 1):
             cells = {"vehicle": labels[route.vehicle.id], "stop": str(position), **shared}
-            cells |= booking.stop_times(problem, stop)._asdict()
+            cells |= display.stop_times(problem, stop)._asdict()
             yield stop.visit, cells | {"window": window_cell(problem, stop.window)}
     for left in plan.unassigned:
         yield left.visit, {"reason": left.reason, "explanation": left.explanation}

@@ -11,8 +11,11 @@ from pathlib import PurePath
 
 import numpy as np
 
-from vrpmtw import values
-from vrpmtw.errors import InputError
+from vrpmtw.base import values
+from vrpmtw.base.errors import InputError
+from vrpmtw.base.limits import MAX_VEHICLES
+from vrpmtw.base.text import AnyPath, at, read_bytes, source_name, warn
+from vrpmtw.base.values import Window
 from vrpmtw.formats.sheet import fleet as fleet_file
 from vrpmtw.formats.sheet import stops as stops_file
 from vrpmtw.formats.sheet import windows
@@ -21,10 +24,7 @@ from vrpmtw.formats.sheet.outliers import warn_of_outliers
 from vrpmtw.formats.sheet.stops import Place, Stops
 from vrpmtw.formats.sheet.table import column, quoted
 from vrpmtw.formats.sheet.windows import DAY, Span
-from vrpmtw.formats.text import AnyPath, at, read_bytes, source_name, warn
-from vrpmtw.limits import MAX_VEHICLES
-from vrpmtw.problem import ALWAYS, DEFAULT_ROAD_SPEED, UNNUMBERED, Problem, Vehicle, Visit
-from vrpmtw.values import Window
+from vrpmtw.model.problem import ALWAYS, DEFAULT_ROAD_SPEED, UNNUMBERED, Problem, Vehicle, Visit
 
 MAX_DAYS = 366
 

@@ -6,8 +6,8 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from vrpmtw import values
-from vrpmtw.errors import InputError
+from vrpmtw.base import values
+from vrpmtw.base.errors import InputError
 from vrpmtw.formats.sheet.grid import Number
 from vrpmtw.formats.sheet.table import Column, Row, Table, quoted
 

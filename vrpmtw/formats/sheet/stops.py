@@ -7,13 +7,13 @@ import math
 import re
 from dataclasses import dataclass, field
 
-from vrpmtw.errors import InputError
+from vrpmtw.base.errors import InputError
+from vrpmtw.base.limits import MAX_LOCATIONS, MAX_NUMBER, MAX_UNITS, MAX_VISITS, MAX_WINDOWS
+from vrpmtw.base.text import warn
 from vrpmtw.formats.sheet import quantities, window_columns, windows
 from vrpmtw.formats.sheet.quantities import Quantities, is_blank
 from vrpmtw.formats.sheet.table import Column, Row, Table, quoted, read_table, spelled
 from vrpmtw.formats.sheet.window_columns import WINDOW, WindowColumns
-from vrpmtw.formats.text import warn
-from vrpmtw.limits import MAX_LOCATIONS, MAX_NUMBER, MAX_UNITS, MAX_VISITS, MAX_WINDOWS
 
 # The names that each column goes by; see `table.spelled`.
 NAME = "name, stop name, customer name, customer, client, shop, company, stop, location name, site, label"

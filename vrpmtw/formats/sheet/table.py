@@ -10,9 +10,9 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from vrpmtw.errors import InputError
+from vrpmtw.base.errors import InputError
+from vrpmtw.base.text import warn
 from vrpmtw.formats.sheet.grid import Broken, Grid, Line, grids, trimmed
-from vrpmtw.formats.text import warn
 
 HEADER_WITHIN = 30  # lines that hold anything
 LISTED_ROWS = 10  # for one fault that many rows share

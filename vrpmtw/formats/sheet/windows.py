@@ -7,14 +7,14 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from vrpmtw import values
-from vrpmtw.errors import InputError
+from vrpmtw.base import values
+from vrpmtw.base.errors import InputError
+from vrpmtw.base.limits import MAX_WINDOWS
+from vrpmtw.base.values import Window
 from vrpmtw.formats.sheet.grid import Number
 from vrpmtw.formats.sheet.quantities import plain
 from vrpmtw.formats.sheet.table import quoted
-from vrpmtw.limits import MAX_WINDOWS
-from vrpmtw.problem import Problem
-from vrpmtw.values import Window
+from vrpmtw.model.problem import Problem
 
 DAY = 86_400
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")

@@ -10,9 +10,9 @@ from collections.abc import Collection
 from itertools import accumulate
 from typing import Any
 
-from vrpmtw.errors import InputError
-from vrpmtw.formats.text import warn
-from vrpmtw.values import shown
+from vrpmtw.base.errors import InputError
+from vrpmtw.base.text import warn
+from vrpmtw.base.values import shown
 
 MAX_DEPTH = 32
 MAX_WARNINGS = 20

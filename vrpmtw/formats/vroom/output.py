@@ -7,10 +7,10 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from vrpmtw.limits import MAX_NUMBER
-from vrpmtw.plan import Plan, Route, Stop, Unassigned
-from vrpmtw.problem import Problem
-from vrpmtw.travel import estimate_note
+from vrpmtw.base.limits import MAX_NUMBER
+from vrpmtw.model.plan import Plan, Route, Stop, Unassigned
+from vrpmtw.model.problem import Problem
+from vrpmtw.model.travel import estimate_note
 
 _TOTALS = ("setup", "service", "duration", "waiting_time", "priority")
 

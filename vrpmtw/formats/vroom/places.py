@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from vrpmtw import values
-from vrpmtw.errors import InputError
+from vrpmtw.base import values
+from vrpmtw.base.errors import InputError
+from vrpmtw.base.limits import MAX_LOCATIONS
+from vrpmtw.base.text import at
+from vrpmtw.base.values import Floats, shown
 from vrpmtw.formats.points import Point, longitude_latitude
-from vrpmtw.formats.text import at
 from vrpmtw.formats.vroom.document import Remarks, members
-from vrpmtw.limits import MAX_LOCATIONS
-from vrpmtw.problem import DEFAULT_PROFILE, Matrices
-from vrpmtw.values import Floats, shown
+from vrpmtw.model.problem import DEFAULT_PROFILE, Matrices
 
 _MATRIX_KEYS = ("durations", "distances", "costs")
 

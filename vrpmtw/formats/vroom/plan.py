@@ -6,16 +6,16 @@ import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from vrpmtw import values
+from vrpmtw.base import values
+from vrpmtw.base.errors import InputError
+from vrpmtw.base.limits import MAX_NUMBER
+from vrpmtw.base.text import at
+from vrpmtw.base.values import Window, shown
 from vrpmtw.check import TOLERANCE, Times
-from vrpmtw.errors import InputError
 from vrpmtw.formats.stated import Mismatch, StatedPlan
-from vrpmtw.formats.text import at
 from vrpmtw.formats.vroom.document import array, load, members
 from vrpmtw.formats.vroom.problem import is_job
-from vrpmtw.limits import MAX_NUMBER
-from vrpmtw.problem import Problem
-from vrpmtw.values import Window, shown
+from vrpmtw.model.problem import Problem
 
 
 class _Job(NamedTuple):

@@ -7,14 +7,14 @@ from collections.abc import Iterator
 from pathlib import PurePath
 from typing import Any
 
-from vrpmtw import values
-from vrpmtw.errors import InputError
-from vrpmtw.formats.text import at
+from vrpmtw.base import values
+from vrpmtw.base.errors import InputError
+from vrpmtw.base.limits import MAX_VEHICLES, MAX_VISITS, MAX_WINDOWS
+from vrpmtw.base.text import at
+from vrpmtw.base.values import shown
 from vrpmtw.formats.vroom.document import Remarks, array, load, members
 from vrpmtw.formats.vroom.places import Places, read_matrices
-from vrpmtw.limits import MAX_VEHICLES, MAX_VISITS, MAX_WINDOWS
-from vrpmtw.problem import ALWAYS, Member, Problem, Vehicle, Visit
-from vrpmtw.values import shown
+from vrpmtw.model.problem import ALWAYS, Member, Problem, Vehicle, Visit
 
 # Keys that mean the same in the model, under the same name.
 _SAME_IN_VISIT = ("setup", "service", "delivery", "pickup", "priority")

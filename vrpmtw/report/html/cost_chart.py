@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 
-from vrpmtw.plan import Plan
-from vrpmtw.report import booking, text
-from vrpmtw.report.html import words
+from vrpmtw.model import display, words
+from vrpmtw.model.plan import Plan
+from vrpmtw.report.html import phrases
 from vrpmtw.report.html.markup import Markup, tag
 
 WIDTH, HEIGHT = 1000, 100
@@ -39,19 +39,20 @@ def chart(plan: Plan) -> Markup | None:
         role="img",
         aria_label="Cost over search time",
     )
-    step = words.round_step(last / 5)
+    step = phrases.round_step(last / 5)
     times = [n * step for n in range(int(last / step) + 1)]
     ticks = (tag("span", f"{time:g} s", style=f"left:{100 * time / last:.1f}%") for time in times)
     levels = (
-        tag("span", words.cost(problem, cost), style=f"top:{y(cost):.0f}%") for cost in sorted({low, high})
+        tag("span", phrases.cost(problem, cost), style=f"top:{y(cost):.0f}%") for cost in sorted({low, high})
     )
     what = "cost"
-    if booking.cost_is_time(problem):
+    if display.cost_is_time(problem):
         what = "driving time" if plan.objective == "distance" else "working time"
     caption = (
-        f"The best plan's {what} went from {words.cost(problem, history[0][1])} to "
-        f"{words.cost(problem, history[-1][1])} in {text.number(last)} s and "
-        f"{text.counted(plan.iterations, 'iteration')}. It last improved at {text.number(history[-1][0])} s."
+        f"The best plan's {what} went from {phrases.cost(problem, history[0][1])} to "
+        f"{phrases.cost(problem, history[-1][1])} in {words.number(last)} s and "
+        f"{words.counted(plan.iterations, 'iteration')}. "
+        f"It last improved at {words.number(history[-1][0])} s."
     )
     plot = tag("div.plot", tag("div.levels", levels), drawing, tag("div.ticks", ticks))
     return tag("figure.chart", tag("h3", "Cost over search time"), plot, tag("figcaption", caption))

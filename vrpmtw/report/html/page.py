@@ -9,12 +9,12 @@ import hashlib
 import re
 from importlib import resources
 
-from vrpmtw import __version__
-from vrpmtw.plan import Plan
-from vrpmtw.report import booking, text
-from vrpmtw.report.html import cost_chart, route_map, route_sheet, timeline, words
+from vrpmtw.base.version import VERSION
+from vrpmtw.model import display, words
+from vrpmtw.model.plan import Plan
+from vrpmtw.model.travel import estimate_note
+from vrpmtw.report.html import cost_chart, phrases, route_map, route_sheet, timeline
 from vrpmtw.report.html.markup import Content, Markup, table, tag
-from vrpmtw.travel import estimate_note
 
 FEW_ROUTES, MANY_ROUTES = 5, 8
 UNFOLDED = 150  # With more stops than this, routes start folded.
@@ -44,7 +44,7 @@ def dumps(plan: Plan) -> str:
         tag("title", title),
         tag("style", style),
     )
-    titles = booking.vehicle_titles(plan.problem)
+    titles = display.vehicle_titles(plan.problem)
     chart = cost_chart.chart(plan)
     # A few routes leave room for the chart beside the map.
     beside, below = (chart, None) if len(plan.routes) <= FEW_ROUTES else (None, chart)
@@ -59,7 +59,7 @@ def dumps(plan: Plan) -> str:
         _routes(plan, titles),
         _bookings(plan, titles),
         below and tag("section", below),
-        tag("footer", f"vrpmtw {__version__}, objective {plan.objective}, cost {plan.cost:.3f}"),
+        tag("footer", f"vrpmtw {VERSION}, objective {plan.objective}, cost {plan.cost:.3f}"),
         tag("script", script),
     )
     return f"<!doctype html>\n{tag('html', head, body, lang='en')}\n"
@@ -70,7 +70,7 @@ def _on_a_clock(plan: Plan) -> tuple[Plan, str]:
     last = max((route.end for route in plan.routes), default=0)
     if plan.problem.clock or not plan.problem.geographic or last < 2 * 3600:
         return plan, ""
-    unix = last > 366 * text.DAY
+    unix = last > 366 * words.DAY
     problem = dataclasses.replace(
         plan.problem, clock=True, first_day=datetime.date(1970, 1, 1) if unix else None
     )
@@ -85,10 +85,10 @@ def _asset(name: str) -> Markup:
 def _header(plan: Plan, title: str, time_note: str) -> Markup:
     problem = plan.problem
     departures = sorted(route.departure for route in plan.routes)
-    days = dict.fromkeys(words.day(problem, time) for time in departures[:1] + departures[-1:])
+    days = dict.fromkeys(phrases.day(problem, time) for time in departures[:1] + departures[-1:])
     counted = "driving" if plan.objective == "distance" else "driving, waiting and service"
     aim = f"Planned for the least cost of vehicles and {counted}."
-    if booking.cost_is_time(problem):
+    if display.cost_is_time(problem):
         aim = f"Planned for the least time spent on {counted}."
     dates = " to ".join(days)
     links = [("routes", "Routes"), ("bookings", "Booking list")] if plan.routes else []
@@ -112,7 +112,7 @@ def _totals(plan: Plan) -> Markup:
         return tag(f"div{kind}", tag("dt", label), tag("dd", value))
 
     def time(label: str, length: float) -> Markup:
-        parts = re.split("( h| min)", text.length(problem, length)) if problem.clock else [f"{length:,.1f}"]
+        parts = re.split("( h| min)", words.length(problem, length)) if problem.clock else [f"{length:,.1f}"]
         return total(label, [tag("small", p) if index % 2 else p for index, p in enumerate(parts)])
 
     served = len(problem.visits) - len(plan.unassigned)
@@ -120,10 +120,12 @@ def _totals(plan: Plan) -> Markup:
     if plan.unassigned:
         tiles.append(total("Left out", tag("a", f"{len(plan.unassigned):,}", href="#left-out"), ".alarm"))
     tiles.append(total("Routes", f"{len(routes):,}"))
-    if not booking.cost_is_time(problem):
-        tiles.append(total("Cost", words.cost(problem, plan.cost)))
+    if not display.cost_is_time(problem):
+        tiles.append(total("Cost", phrases.cost(problem, plan.cost)))
     if routes and all(route.distance is not None for route in routes):
-        figure, _, unit = words.distance(problem, sum(route.distance or 0 for route in routes)).partition(" ")
+        figure, _, unit = phrases.distance(problem, sum(route.distance or 0 for route in routes)).partition(
+            " "
+        )
         tiles.append(total("Distance", [figure, tag("small", f" {unit}")]))
     tiles += [
         time("Working time", sum(route.duration for route in routes)),
@@ -145,7 +147,7 @@ def _fleet(plan: Plan, titles: dict[int, str]) -> Markup | None:
             tag("small", route_sheet.facts(plan.problem, route)),
             timeline.whole_route(axis, route),
             href=f"#route-{index + 1}",
-            **words.of_route(index),
+            **phrases.of_route(index),
         )
         for index, route in enumerate(plan.routes)
     )
@@ -159,10 +161,10 @@ def _left_out(plan: Plan) -> Markup | None:
     rows = (
         tag(
             "tr",
-            tag("td.name", words.name_and_notes(left.visit)),
+            tag("td.name", phrases.name_and_notes(left.visit)),
             tag("td.reason", _REASONS[left.reason]),
             tag("td", left.explanation),
-            tag("td.others", words.windows(plan.problem, list(left.visit.windows), 4) or "any time"),
+            tag("td.others", phrases.windows(plan.problem, list(left.visit.windows), 4) or "any time"),
         )
         for left in plan.unassigned
     )
@@ -194,21 +196,21 @@ def _bookings(plan: Plan, titles: dict[int, str]) -> Markup | None:
     for index, route in enumerate(plan.routes):
         for number, stop in enumerate(route.stops, 1):
             others = [span for span in stop.visit.windows if span != stop.window]
-            start = booking.stop_times(problem, stop).start
+            start = display.stop_times(problem, stop).start
             row = tag(
                 "tr",
-                tag("td.name", words.name_and_notes(stop.visit)),
-                tag("td.slot", words.window(problem, stop.window)),
-                tag("td.start", words.on_day(problem, start, stop.window[0]) if stop.window else start),
+                tag("td.name", phrases.name_and_notes(stop.visit)),
+                tag("td.slot", phrases.window(problem, stop.window)),
+                tag("td.start", phrases.on_day(problem, start, stop.window[0]) if stop.window else start),
                 tag(
                     "td.vehicle",
                     tag("a", titles[route.vehicle.id], href=f"#route-{index + 1}"),
                     f", stop {number}",
                 ),
-                tag("td.others", words.windows(problem, others, 3)),
-                **words.of_route(index),
+                tag("td.others", phrases.windows(problem, others, 3)),
+                **phrases.of_route(index),
             )
-            rows.append((_by_name(words.name(stop.visit)), row))
+            rows.append((_by_name(phrases.name(stop.visit)), row))
     heads = [tag("th", title) for title in ("Stop", "Window to book", "Expected")]
     heads += [tag("th.vehicle", "Vehicle"), tag("th.others", "Its other windows")]
     find = tag("input", type="search", placeholder="Find a stop", aria_label="Find a stop", id="find")

@@ -8,12 +8,12 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from vrpmtw.plan import Plan, Route
-from vrpmtw.problem import Problem, Visit
-from vrpmtw.report import booking
-from vrpmtw.report.html import words
+from vrpmtw.model import display
+from vrpmtw.model.plan import Plan, Route
+from vrpmtw.model.problem import Problem, Visit
+from vrpmtw.model.travel import EARTH_RADIUS
+from vrpmtw.report.html import phrases
 from vrpmtw.report.html.markup import Content, Markup, tag
-from vrpmtw.travel import EARTH_RADIUS
 
 WIDTH = 640
 MARGIN = 26
@@ -90,22 +90,22 @@ def _drawing(
         ]
         parts = {"reach": legs, "ends": [legs[0], legs[-1]], "legs": legs[1:-1]}
         paths = (tag(f"path.{kind}", d="".join(part)) for kind, part in parts.items())
-        lines.append(tag("g", tag("title", title), paths, **words.of_route(index)))
+        lines.append(tag("g", tag("title", title), paths, **phrases.of_route(index)))
         dots = []
         for number, stop in enumerate(route.stops, 1):
-            start = booking.stop_times(problem, stop).start
-            label = f"{words.name(stop.visit)}\n{title}, stop {number}, at {start}"
+            start = display.stop_times(problem, stop).start
+            label = f"{phrases.name(stop.visit)}\n{title}, stop {number}, at {start}"
             dots.append(
                 marker("stop", stop.visit.location, label, tag("circle", r=8.5), tag("text", str(number)))
             )
-        markers.append(tag("g", dots, **words.of_route(index)))
+        markers.append(tag("g", dots, **phrases.of_route(index)))
     cross = tag("path", d="M-5 -5L5 5M5 -5L-5 5")
     house = tag("path", d="M0 -11L10 -2V9H-10V-2z")
     return tag(
         "svg.crowded" if len(served) > NUMBERED else "svg",
         lines,
         markers,
-        (marker("missed", visit.location, f"{words.name(visit)}\nleft out", cross) for visit in left_out),
+        (marker("missed", visit.location, f"{phrases.name(visit)}\nleft out", cross) for visit in left_out),
         (marker("depot", depot, "Depot", house) for depot in depots),
         _scale_bar(problem, projection.unit, height),
         viewBox=f"0 0 {WIDTH} {height}",
@@ -115,7 +115,7 @@ def _drawing(
 
 
 def _scale_bar(problem: Problem, unit: float, height: int) -> Markup:
-    length = words.round_step(max(40 * unit, 1e-9))
+    length = phrases.round_step(max(40 * unit, 1e-9))
     label = f"{length:g}"
     if problem.geographic or problem.clock:
         label = f"{length / 1000:g} km" if length >= 1000 else f"{length:g} m"

@@ -2,26 +2,28 @@
 
 from __future__ import annotations
 
-from vrpmtw.plan import Route, Stop
-from vrpmtw.problem import Problem
-from vrpmtw.report import booking, text
-from vrpmtw.report.html import route_map, timeline, words
+from vrpmtw.model import display, words
+from vrpmtw.model.plan import Route, Stop
+from vrpmtw.model.problem import Problem
+from vrpmtw.model.travel import estimate_note
+from vrpmtw.report.html import phrases, route_map, timeline
 from vrpmtw.report.html.markup import Content, Markup, table, tag
-from vrpmtw.travel import estimate_note
 
 
 def facts(problem: Problem, route: Route) -> str:
     """As in `07:10-13:45, 14 stops, 52.3 km`."""
-    times = (words.on_day(problem, time, route.departure) for time in booking.route_times(problem, route))
-    parts = ["\u2013".join(times), text.counted(len(route.stops), "stop")]
+    times = (phrases.on_day(problem, time, route.departure) for time in display.route_times(problem, route))
+    parts = ["\u2013".join(times), words.counted(len(route.stops), "stop")]
     if route.distance is not None:
-        parts.append(words.distance(problem, route.distance))
+        parts.append(phrases.distance(problem, route.distance))
     return " \xb7 ".join(parts)
 
 
 def sheet(problem: Problem, index: int, route: Route, title: str, unfolded: bool) -> Markup:
     axis = timeline.own_axis(problem, route)
-    departure, end = (words.on_day(problem, t, route.departure) for t in booking.route_times(problem, route))
+    departure, end = (
+        phrases.on_day(problem, t, route.departure) for t in display.route_times(problem, route)
+    )
     loads = any(any(stop.visit.delivery) or any(stop.visit.pickup) for stop in route.stops)
 
     def terminus(label: str, time: str, strip: Markup) -> Markup:
@@ -61,41 +63,41 @@ def sheet(problem: Problem, index: int, route: Route, title: str, unfolded: bool
         ),
         id=f"route-{index + 1}",
         open=unfolded,
-        **words.of_route(index),
+        **phrases.of_route(index),
     )
 
 
 def _summary(problem: Problem, route: Route) -> str:
-    parts = [words.day(problem, route.departure), facts(problem, route)]
-    parts.append(f"driving {text.length(problem, route.travel_time)}")
+    parts = [phrases.day(problem, route.departure), facts(problem, route)]
+    parts.append(f"driving {words.length(problem, route.travel_time)}")
     if route.waiting:
-        parts.append(f"waiting {text.length(problem, route.waiting)}")
+        parts.append(f"waiting {words.length(problem, route.waiting)}")
     if any(route.load):
-        capacity = f" of {booking.amounts(route.vehicle.capacity)}" if route.vehicle.capacity else ""
-        parts.append(f"load {booking.amounts(route.load)}{capacity}")
-    if not booking.cost_is_time(problem):
-        parts.append(f"cost {words.cost(problem, route.cost)}")
+        capacity = f" of {display.amounts(route.vehicle.capacity)}" if route.vehicle.capacity else ""
+        parts.append(f"load {display.amounts(route.load)}{capacity}")
+    if not display.cost_is_time(problem):
+        parts.append(f"cost {phrases.cost(problem, route.cost)}")
     return " \xb7 ".join(filter(None, parts))
 
 
 def _row(problem: Problem, route: Route, number: int, stop: Stop, axis: timeline.Axis, loads: bool) -> Markup:
     def short(written: str) -> str:
-        return words.on_day(problem, written, route.departure)
+        return phrases.on_day(problem, written, route.departure)
 
-    visit, times = stop.visit, booking.stop_times(problem, stop)
+    visit, times = stop.visit, display.stop_times(problem, stop)
     waits = times.waiting != "0"
-    wait = tag("small", f"wait {text.length(problem, stop.waiting)}") if waits else None
+    wait = tag("small", f"wait {words.length(problem, stop.waiting)}") if waits else None
     load: Content = [
-        booking.amounts(visit.delivery) if any(visit.delivery) else None,
-        tag("small", f"collect {booking.amounts(visit.pickup)}") if any(visit.pickup) else None,
+        display.amounts(visit.delivery) if any(visit.delivery) else None,
+        tag("small", f"collect {display.amounts(visit.pickup)}") if any(visit.pickup) else None,
     ]
-    offered = f"Windows: {words.windows(problem, list(visit.windows), 50) or 'any time'}"
+    offered = f"Windows: {phrases.windows(problem, list(visit.windows), 50) or 'any time'}"
     return tag(
         "tr",
         tag("td.number", tag("span.badge", str(number))),
-        tag("td.name", words.name_and_notes(visit)),
+        tag("td.name", phrases.name_and_notes(visit)),
         tag("td.load", load) if loads else None,
-        tag("td.slot", short(words.window(problem, stop.window))),
+        tag("td.slot", short(phrases.window(problem, stop.window))),
         tag("td.arrival.waits" if waits else "td.arrival", short(times.arrival), wait),
         tag("td.start", short(times.start)),
         tag("td.latest", short(times.latest)),

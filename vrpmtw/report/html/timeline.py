@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 
-from vrpmtw.plan import Route, Stop
-from vrpmtw.problem import Problem
-from vrpmtw.report import text
-from vrpmtw.report.html import words
+from vrpmtw.base.values import Window
+from vrpmtw.model import words
+from vrpmtw.model.plan import Route, Stop
+from vrpmtw.model.problem import Problem
+from vrpmtw.model.words import DAY
+from vrpmtw.report.html import phrases
 from vrpmtw.report.html.markup import Content, Markup, tag
-from vrpmtw.report.text import DAY
-from vrpmtw.values import Window
 
 WIDTH = 1000
 _CLOCK_STEPS = [minutes * 60 for minutes in (1, 2, 5, 10, 15, 30, 60, 120, 180, 240, 360, 720, 1440)]
@@ -24,7 +24,7 @@ class Axis:
     def __init__(self, problem: Problem, first: float, last: float, ticks: int = 6) -> None:
         self.problem = problem
         least = max(last - first, 60 if problem.clock else 1) / ticks
-        step: float = words.round_step(least)
+        step: float = phrases.round_step(least)
         if problem.clock:
             step = next((s for s in _CLOCK_STEPS if s >= least), math.ceil(least / DAY) * DAY)
         # With a clock, half steps keep a day of 07:00 to 17:00 from growing an empty hour at each end.
@@ -43,10 +43,10 @@ class Axis:
 
     def _label(self, time: float) -> str:
         if not self.problem.clock:
-            return text.number(time)
+            return words.number(time)
         if self._step >= DAY:
-            return words.day(self.problem, time)[4:-5] or f"day {time // DAY + 1:.0f}"
-        return text.moment(self.problem, time % DAY)[-5:]
+            return phrases.day(self.problem, time)[4:-5] or f"day {time // DAY + 1:.0f}"
+        return words.moment(self.problem, time % DAY)[-5:]
 
     def bars(self, kind: str, spans: Iterable[Window], least: float = 0) -> Markup | None:
         """One path for all the spans. `least` is the width that keeps an instant in sight."""

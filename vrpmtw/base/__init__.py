@@ -1,0 +1,1 @@
+"""Errors, limits, checked values, and files read and written safely."""

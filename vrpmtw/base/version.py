@@ -1,0 +1,3 @@
+"""The release's number, which setuptools reads too."""
+
+VERSION = "0.2.0"

@@ -1,0 +1,90 @@
+"""Problems and plans by path. What is read is recognised by its content, what is written by its suffix."""
+
+from __future__ import annotations
+
+import dataclasses
+import importlib
+from collections.abc import Callable
+from pathlib import PurePath
+from typing import Any
+
+from vrpmtw.base import values
+from vrpmtw.base.atomic import write_atomic
+from vrpmtw.base.errors import InputError
+from vrpmtw.base.text import AnyPath, read_bytes, source_name, warn
+from vrpmtw.base.values import Window
+from vrpmtw.formats import plans
+from vrpmtw.formats.problems import parse
+from vrpmtw.model.plan import Plan
+from vrpmtw.model.problem import Problem
+
+_WRITERS = {
+    ".sol": "vrpmtw.formats.sol",
+    ".json": "vrpmtw.formats.vroom.output",
+    ".csv": "vrpmtw.formats.sheet",
+    ".html": "vrpmtw.report.html",
+}
+
+
+def read(
+    path: AnyPath,
+    *,
+    rounding: str | None = None,
+    fixed_cost: float | None = None,
+    speed: float | None = None,
+    finish_in_window: bool = False,
+    osrm: str | None = None,
+    **sheet_options: Any,
+) -> Problem:
+    """A problem from VROOM's JSON, a spreadsheet, or Belhaiza's, Solomon's or VRPLIB's format. `-` is stdin.
+
+    `rounding` and `speed` apply to travel between coordinates (see `Problem`), and `osrm`, a server's
+    address, replaces that with road times. `fixed_cost` replaces every vehicle's. Other keywords describe
+    the fleet of a spreadsheet.
+    """
+    source = source_name(path)
+    problem = parse(read_bytes(path), source, speed=speed, **sheet_options)
+    if osrm is not None:
+        from vrpmtw.roads.osrm import with_road_times
+
+        problem = with_road_times(problem, osrm)
+    if problem.matrices and speed is not None:
+        warn(f"{source}: the speed is not used, because travel comes from matrices.")
+    if problem.matrices and rounding not in (None, "none"):
+        warn(f"{source}: the rounding is not used, because travel comes from matrices.")
+
+    changes: dict[str, Any] = {"finish_in_window": True} if finish_in_window else {}
+    if rounding is not None:
+        changes["rounding"] = rounding
+    if fixed_cost is not None:
+        price = values.number(fixed_cost, "the fixed cost")
+        changes["vehicles"] = [dataclasses.replace(vehicle, fixed_cost=price) for vehicle in problem.vehicles]
+    return dataclasses.replace(problem, **changes) if changes else problem
+
+
+def write(plan: Plan, path: AnyPath) -> None:
+    """Write the plan whole or not at all, as `.sol`, `.json`, `.csv` or `.html`. `-` is JSON on stdout."""
+    content = writer_for(path)(plan)
+    if path == "-":
+        print(content, end="", flush=True)
+    else:
+        write_atomic(path, content)
+
+
+def writer_for(path: AnyPath) -> Callable[[Plan], str]:
+    name = source_name(path)
+    suffix = ".json" if path == "-" else PurePath(name).suffix.lower()
+    if suffix not in _WRITERS:
+        raise InputError(f"{name}: the name must end in {', '.join(_WRITERS)}, which decides the format.")
+    dumps: Callable[[Plan], str] = importlib.import_module(_WRITERS[suffix]).dumps
+    return dumps
+
+
+def read_plan(path: AnyPath, problem: Problem) -> dict[int, list[int]]:
+    """The visit ids of each vehicle id in a `.sol`, JSON or CSV plan: what `solve(initial=...)` takes."""
+    return plans.parse_routes(read_bytes(path), source_name(path), problem)
+
+
+def read_windows(path: AnyPath, problem: Problem) -> dict[int, Window]:
+    """The window that a plan file promises to each visit id. Visits that the problem has lost are skipped."""
+    return plans.parse_windows(read_bytes(path), source_name(path), problem)

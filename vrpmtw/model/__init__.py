@@ -1,0 +1,1 @@
+"""Problems and plans: what every other layer speaks of."""

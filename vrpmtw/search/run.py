@@ -1,0 +1,119 @@
+"""One search on one thread, from its start to its plan."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+import os
+import warnings
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from itertools import accumulate, pairwise
+from typing import TYPE_CHECKING, Any
+
+from vrpmtw.base.errors import InputWarning
+from vrpmtw.bridge.arrays import Arrays, Routes, to_arrays
+from vrpmtw.bridge.schedule import plan_of, routes_by_id
+from vrpmtw.model.interrupted import Interrupted
+from vrpmtw.model.plan import Plan
+from vrpmtw.model.problem import Objective, Problem, describe
+from vrpmtw.search.budget import Budget
+from vrpmtw.search.default import DefaultSearch
+from vrpmtw.search.paper import PaperSearch
+from vrpmtw.search.params import PaperParams, resolve
+from vrpmtw.search.state import Progress, Search
+
+if TYPE_CHECKING:
+    pass
+
+DEFAULT_SECONDS = 10.0
+
+ParamsArgument = Mapping[str, Any] | str | os.PathLike[str] | None
+Initial = Plan | Mapping[int, Sequence[int]] | None
+
+
+def solve_once(
+    problem: Problem,
+    objective: Objective = "distance",
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 1,
+    preset: str = "default",
+    params: ParamsArgument = None,
+    initial: Initial = None,
+    progress: Progress | None = None,
+) -> Plan:
+    """One search on this thread, with arguments that `solve` has checked."""
+    if time_limit is None and iterations is None:
+        time_limit = default_seconds(problem)
+    budget = Budget(time_limit, iterations)
+    settings = resolve(preset, objective, params)
+    start = routes_by_id(problem, problem.initial if initial is None else initial, "the initial plan")
+    fixed_windows = isinstance(settings, PaperParams) and not settings.implicit_windows
+    search = Search(to_arrays(problem, objective), seed, budget, progress, fixed_windows)
+    _warm_start(search, start)
+    try:
+        if isinstance(settings, PaperParams):
+            PaperSearch(search, settings, seed).run()
+        else:
+            DefaultSearch(search, settings, seed).run()
+    except KeyboardInterrupt:
+        raise Interrupted(_finish(search)) from None
+    return _finish(search)
+
+
+def default_seconds(problem: Problem) -> float:
+    return min(DEFAULT_SECONDS, max(0.1, (len(problem.visits) / 12) ** 2))
+
+
+def _warm_start(search: Search, start: Mapping[int, Sequence[int]]) -> None:
+    """Load the start, less repeated visits and those that break a rule."""
+    arrays, wanted = search.arrays, search.arrays.indexed(start)
+    seen: set[int] = set()
+    routes = {}
+    for vehicle, route in wanted.items():
+        routes[vehicle] = [visit for visit in dict.fromkeys(route) if visit not in seen]
+        seen.update(route)
+    search.solution.load(routes)
+    search.keep_best()
+    search.started_with = loaded = search.solution.current_routes()
+    broken = [vehicle for vehicle, route in wanted.items() if loaded.get(vehicle) != route]
+    if broken:
+        taken = sum(map(len, wanted.values())) - sum(map(len, loaded.values()))
+        warnings.warn(
+            f"the initial plan is infeasible, first on the route of {describe(arrays.fleet[broken[0]])}; "
+            f"it was repaired by taking out {taken} of its stops.",
+            InputWarning,
+            stacklevel=4,
+        )
+
+
+def _finish(search: Search) -> Plan:
+    """The best plan, with every visit added that still fits into it."""
+    search.keep_best()
+    search.judge.load(search.best)
+    search.judge.fill()
+    routes = _first_vehicles(search.arrays, search.judge.current_routes(), search.started_with)
+    plan = plan_of(search.arrays, search.judge, routes)
+    seconds = search.budget.elapsed()
+    history = search.history
+    if not history or not math.isclose(history[-1][1], plan.cost):
+        history.append((seconds, plan.cost))
+    return dataclasses.replace(plan, history=tuple(history), iterations=search.budget.done, seconds=seconds)
+
+
+def _first_vehicles(arrays: Arrays, routes: Routes, start: Routes) -> Routes:
+    """Share out the routes among equal vehicles: where the start had most of their visits, else in order."""
+    firsts = list(accumulate((kind.vehicles for kind in arrays.kinds), initial=0))
+    before = {visit: vehicle for vehicle, route in start.items() for visit in route}
+    placed: Routes = {}
+    for first, end in pairwise(firsts):
+        waiting = {min(route): route for vehicle, route in routes.items() if first <= vehicle < end}
+        shared = Counter((key, before.get(visit, -1)) for key, route in waiting.items() for visit in route)
+        for (key, vehicle), _ in shared.most_common():
+            if first <= vehicle < end and key in waiting and vehicle not in placed:
+                placed[vehicle] = waiting.pop(key)
+        free = (vehicle for vehicle in range(first, end) if vehicle not in placed)
+        placed.update(list(zip(free, (waiting[key] for key in sorted(waiting)), strict=False)))
+    return placed

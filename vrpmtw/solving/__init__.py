@@ -1,0 +1,1 @@
+"""What callers ask for: a plan, many runs, offers and promises."""
