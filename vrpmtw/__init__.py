@@ -20,23 +20,29 @@ if TYPE_CHECKING:
     from vrpmtw.files import read, read_plan, write
     from vrpmtw.model.interrupted import Interrupted
     from vrpmtw.model.offer import Offer
-    from vrpmtw.model.plan import Plan, Route, Stop, Unassigned
-    from vrpmtw.model.problem import Matrices, Problem, Vehicle, Visit
+    from vrpmtw.model.plan import Pause, Plan, Route, Stop, Unassigned
+    from vrpmtw.model.problem import Matrices, Problem
+    from vrpmtw.model.vehicle import Break, Reload, Vehicle
+    from vrpmtw.model.visit import Shipment, Visit
     from vrpmtw.solving.booking import offer, pin
     from vrpmtw.solving.solve import solve
 
 __version__ = _VERSION
 
 __all__ = [
+    "Break",
     "ExactResult",
     "InputError",
     "InputWarning",
     "Interrupted",
     "Matrices",
     "Offer",
+    "Pause",
     "Plan",
     "Problem",
+    "Reload",
     "Route",
+    "Shipment",
     "Stop",
     "Unassigned",
     "Vehicle",
@@ -56,8 +62,10 @@ _HOMES = {
     "files": ("read", "read_plan", "write"),
     "model.interrupted": ("Interrupted",),
     "model.offer": ("Offer",),
-    "model.plan": ("Plan", "Route", "Stop", "Unassigned"),
-    "model.problem": ("Matrices", "Problem", "Vehicle", "Visit"),
+    "model.plan": ("Pause", "Plan", "Route", "Stop", "Unassigned"),
+    "model.problem": ("Matrices", "Problem"),
+    "model.vehicle": ("Break", "Reload", "Vehicle"),
+    "model.visit": ("Shipment", "Visit"),
     "solving.booking": ("offer", "pin"),
     "solving.solve": ("solve",),
 }

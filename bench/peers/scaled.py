@@ -10,8 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrpmtw.base.values import Window
-from vrpmtw.model.problem import Problem, Vehicle, Visit
+from vrpmtw.model.problem import Problem
 from vrpmtw.model.travel import travel
+from vrpmtw.model.vehicle import Vehicle
+from vrpmtw.model.visit import Visit
 
 NOISE = 1e-6
 

@@ -14,7 +14,8 @@ import pyvrp
 from bench import instances
 from bench.peers.scaled import Scaled
 from bench.results import Routes, Run
-from vrpmtw.model.problem import Vehicle, Visit
+from vrpmtw.model.vehicle import Vehicle
+from vrpmtw.model.visit import Visit
 
 
 @dataclasses.dataclass

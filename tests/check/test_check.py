@@ -9,7 +9,9 @@ from hypothesis import strategies as st
 
 import vrpmtw.check
 from vrpmtw.check import Infeasible, Times, check
-from vrpmtw.model.problem import Matrices, Problem, Vehicle, Visit
+from vrpmtw.model.problem import Matrices, Problem
+from vrpmtw.model.vehicle import Vehicle
+from vrpmtw.model.visit import Visit
 
 
 def tens(visits, *vehicles, **options):
@@ -22,7 +24,8 @@ def tens(visits, *vehicles, **options):
 def test_imports_nothing_of_the_solver():
     tree = ast.parse(Path(vrpmtw.check.__file__).read_text())
     ours = {n.module for n in ast.walk(tree) if isinstance(n, ast.ImportFrom) and "vrpmtw" in n.module}
-    assert ours <= {"vrpmtw.base.errors", "vrpmtw.base.limits", "vrpmtw.model.problem", "vrpmtw.base.values"}
+    assert {name.split(".")[1] for name in ours} <= {"base", "model", "check"}
+    assert "vrpmtw.model.travel" not in ours
 
 
 def test_leaves_late_instead_of_waiting():

@@ -17,8 +17,10 @@ from vrpmtw.files import read
 from vrpmtw.formats import belhaiza
 from vrpmtw.formats.generate import generate
 from vrpmtw.model.interrupted import Interrupted
-from vrpmtw.model.plan import rank
-from vrpmtw.model.problem import OBJECTIVES, Matrices, Problem, Vehicle, Visit
+from vrpmtw.model.problem import OBJECTIVES, Matrices, Problem
+from vrpmtw.model.rank import rank
+from vrpmtw.model.vehicle import Vehicle
+from vrpmtw.model.visit import Visit
 from vrpmtw.solving.solve import solve
 
 CASES = Path(__file__).parents[1] / "cases"
@@ -98,7 +100,7 @@ def best_rank(problem, objective):
 def test_cases_worked_by_hand(row, objective):
     problem = read(CASES / f"{row['case']}.json")
     if any(any(visit.pickup) for visit in problem.visits):
-        with pytest.raises(InputError, match=r"visit \d+.*no pickup"):
+        with pytest.raises(InputError, match=r"visit \d+.*does not support pickup"):
             solve_exact(problem, objective)
         return
     result = solve_exact(problem, objective, warm_start=False)

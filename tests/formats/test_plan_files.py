@@ -10,7 +10,9 @@ from vrpmtw.formats import sol
 from vrpmtw.formats.plans import parse_stated
 from vrpmtw.formats.stated import Mismatch
 from vrpmtw.formats.vroom import output
-from vrpmtw.model.problem import Matrices, Problem, Vehicle, Visit
+from vrpmtw.model.problem import Matrices, Problem
+from vrpmtw.model.vehicle import Vehicle
+from vrpmtw.model.visit import Visit
 from vrpmtw.report import terminal
 
 TENS = [[10 * (i != j) for j in range(3)] for i in range(3)]

@@ -5,8 +5,9 @@ import pytest
 
 from vrpmtw.base.errors import InputError, InputWarning
 from vrpmtw.formats.problems import parse
-from vrpmtw.model.problem import Vehicle, Visit
 from vrpmtw.model.travel import estimate_note
+from vrpmtw.model.vehicle import Vehicle
+from vrpmtw.model.visit import Visit
 
 pytestmark = pytest.mark.filterwarnings("error")
 TABLE = [[0, 10, 20], [11, 0, 30], [21, 31, 0]]

@@ -3,7 +3,8 @@ import math
 
 import pytest
 
-from vrpmtw.model.problem import Problem, Vehicle
+from vrpmtw.model.problem import Problem
+from vrpmtw.model.vehicle import Vehicle
 from vrpmtw.model.words import length, moment, safe, window
 
 

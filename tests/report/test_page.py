@@ -10,7 +10,9 @@ import pytest
 from vrpmtw.bridge.schedule import make_plan
 from vrpmtw.files import read
 from vrpmtw.formats import sheet
-from vrpmtw.model.problem import Problem, Vehicle, Visit
+from vrpmtw.model.problem import Problem
+from vrpmtw.model.vehicle import Vehicle
+from vrpmtw.model.visit import Visit
 from vrpmtw.report import html
 from vrpmtw.solving.solve import solve
 

@@ -17,7 +17,9 @@ import pytest
 
 from vrpmtw.base.errors import InputError, InputWarning
 from vrpmtw.cli import main
-from vrpmtw.model.problem import Problem, Vehicle, Visit
+from vrpmtw.model.problem import Problem
+from vrpmtw.model.vehicle import Vehicle
+from vrpmtw.model.visit import Visit
 from vrpmtw.roads import osrm
 
 SIDE = 11

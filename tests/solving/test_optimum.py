@@ -3,7 +3,7 @@ import pytest
 import vrpmtw
 from tests.random_problems import optimum, orders, random_problem
 from vrpmtw.check import check
-from vrpmtw.model.plan import rank
+from vrpmtw.model.rank import rank
 
 
 @pytest.mark.parametrize("seed", range(120))

@@ -18,7 +18,7 @@ from vrpmtw.files import read_plan
 from vrpmtw.formats import belhaiza
 from vrpmtw.formats.generate import generate
 from vrpmtw.model.interrupted import Interrupted
-from vrpmtw.model.plan import rank
+from vrpmtw.model.rank import rank
 from vrpmtw.solving import executors
 from vrpmtw.solving.solve import solve
 

@@ -9,7 +9,7 @@ from vrpmtw import InputError, InputWarning, Problem, Vehicle, Visit
 from vrpmtw.check import check
 from vrpmtw.formats import belhaiza
 from vrpmtw.formats.generate import generate
-from vrpmtw.model.plan import rank
+from vrpmtw.model.rank import rank
 from vrpmtw.search import budget
 from vrpmtw.search.paper import unassigned_allowed
 

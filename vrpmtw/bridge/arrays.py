@@ -13,8 +13,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from vrpmtw.base.values import Floats, Window
-from vrpmtw.model.problem import ALWAYS, Objective, Problem, Vehicle, Visit, importances
+from vrpmtw.model import rules
+from vrpmtw.model.members import ALWAYS
+from vrpmtw.model.problem import Objective, Problem
+from vrpmtw.model.rank import importances
 from vrpmtw.model.travel import pace, straight_distances
+from vrpmtw.model.vehicle import Vehicle
+from vrpmtw.model.visit import Task, Visit
 
 # The core's infinity for closes: later than any sum of times, yet before an arrival by a missing road.
 NEVER = 1e18
@@ -178,6 +183,7 @@ class Arrays:
 
 def to_arrays(problem: Problem, objective: Objective, *, guest: bool = False) -> Arrays:
     """`guest` adds a last visit for `_probe.quote` to fill in."""
+    rules.require(rules.BASIC, problem, "the search")
     visits = [*problem.visits, Visit(0)] if guest else problem.visits
     groups: dict[object, list[Vehicle]] = {}
     for vehicle in problem.vehicles:
@@ -213,7 +219,7 @@ def to_arrays(problem: Problem, objective: Objective, *, guest: bool = False) ->
         skill_tables=[[visit.skills <= skills for visit in visits] for skills in skill_sets],
         units=units,
         location=[visit.location for visit in visits],
-        priority=importances(visits),
+        priority=importances([Task("job", visit) for visit in visits]),
         delivery=_amounts([visit.delivery for visit in visits], units),
         pickup=pickup,
         least_cost=least_work * min(kind.work_price for kind in kinds),

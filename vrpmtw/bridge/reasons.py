@@ -8,8 +8,10 @@ from itertools import accumulate
 
 from vrpmtw.bridge.arrays import Arrays, start_windows, work_times
 from vrpmtw.model.plan import Reason, Unassigned
-from vrpmtw.model.problem import Problem, Vehicle, Visit
+from vrpmtw.model.problem import Problem
 from vrpmtw.model.travel import route_legs
+from vrpmtw.model.vehicle import Vehicle
+from vrpmtw.model.visit import Visit
 from vrpmtw.model.words import moment
 
 # The tests in the order in which a vehicle meets them. The vehicle that gets furthest gives the reason.

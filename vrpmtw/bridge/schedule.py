@@ -13,9 +13,13 @@ from vrpmtw.base.values import Window, shown
 from vrpmtw.bridge import core
 from vrpmtw.bridge.arrays import Arrays, Routes, to_arrays, work_times
 from vrpmtw.bridge.reasons import explain
+from vrpmtw.model.members import describe
 from vrpmtw.model.plan import Plan, Route, Stop
-from vrpmtw.model.problem import Objective, Problem, Vehicle, Visit, describe
+from vrpmtw.model.problem import Objective, Problem
+from vrpmtw.model.steps import StepKey
 from vrpmtw.model.travel import route_legs
+from vrpmtw.model.vehicle import Vehicle
+from vrpmtw.model.visit import Visit
 
 
 def routes_by_id(problem: Problem, given: Any, what: str) -> dict[int, list[int]]:
@@ -55,7 +59,7 @@ def load_exactly(solution: core.Solution, arrays: Arrays, given: Any, what: str)
             raise InputError(f"{what}: the route of {describe(arrays.fleet[vehicle])} is infeasible.")
 
 
-def make_plan(problem: Problem, objective: Objective, routes: Mapping[int, Sequence[int]]) -> Plan:
+def make_plan(problem: Problem, objective: Objective, routes: Mapping[int, Sequence[StepKey]]) -> Plan:
     """The plan with these feasible routes, given as vehicle id -> visit ids."""
     arrays = to_arrays(problem, objective)
     solution = core.Solution(core.Model(arrays), 0)

@@ -16,8 +16,13 @@ from typing import NamedTuple
 from vrpmtw.base.errors import InputError
 from vrpmtw.base.limits import MAX_NUMBER
 from vrpmtw.base.values import Window, shown
-from vrpmtw.model.problem import ALWAYS, DEFAULT_ROAD_SPEED, OBJECTIVES, Problem, Vehicle, Visit, describe
+from vrpmtw.model import rules
+from vrpmtw.model.members import ALWAYS, describe
+from vrpmtw.model.problem import DEFAULT_ROAD_SPEED, OBJECTIVES, Problem
+from vrpmtw.model.vehicle import Vehicle
+from vrpmtw.model.visit import Visit
 
+SUPPORTED = rules.BASIC
 TOLERANCE = 1e-6
 EARTH_RADIUS = 6_371_008.8
 
@@ -74,6 +79,7 @@ def check(
     """
     if objective not in OBJECTIVES:
         raise InputError(f"objective must be one of {', '.join(OBJECTIVES)}, not {shown(objective)}.")
+    rules.require(SUPPORTED, problem, "the checker")
     visits = {visit.id: visit for visit in problem.visits}
     fleet = {vehicle.id: vehicle for vehicle in problem.vehicles}
     served: dict[int, int] = {}
@@ -214,6 +220,8 @@ def _straight_line(problem: Problem, origin: int, destination: int) -> float:
         distance = math.sqrt((x2 - x1) * (x2 - x1) + (y2 - y1) * (y2 - y1))
     if problem.rounding == "nearest":
         return float(math.floor(distance + 0.5))
+    if problem.rounding == "thousandths":
+        return math.floor(distance * 1000 + 0.5) / 1000
     return math.floor(distance * 10) / 10 if problem.rounding == "dimacs" else distance
 
 

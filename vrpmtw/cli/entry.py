@@ -13,7 +13,7 @@ from typing import Any, NoReturn
 
 from vrpmtw.base.errors import InputError, InputWarning
 from vrpmtw.base.version import VERSION
-from vrpmtw.cli import check, exact, generate, offer, run
+from vrpmtw.cli import check, exact, generate, offer, run, serve, template
 from vrpmtw.cli.console import ExitCode, tell
 
 _EXAMPLES = """\
@@ -45,7 +45,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"vrpmtw {VERSION}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND")
-    for command in (run, check, offer, exact, generate):
+    for command in (run, check, offer, exact, generate, template, serve):
         command.add_parser(subparsers)
     return parser
 

@@ -30,8 +30,8 @@ def add_problem_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("reading the problem").add_argument
     add(
         "--round",
-        choices=("none", "nearest", "dimacs"),
-        help="distances between coordinates: exact (the default), whole, or cut to one decimal",
+        choices=("none", "nearest", "dimacs", "thousandths"),
+        help="distances between coordinates: exact (the default), whole, cut to one decimal, or to three",
     )
     add("--fixed-cost", type=float, metavar="X", help="the cost of using a vehicle, in place of the file's")
     add(

@@ -10,7 +10,8 @@ from vrpmtw.cli import inputs
 from vrpmtw.cli.console import ExitCode
 
 if TYPE_CHECKING:
-    from vrpmtw.model.problem import Problem, Visit
+    from vrpmtw.model.problem import Problem
+    from vrpmtw.model.visit import Visit
 
 _DESCRIPTION = """\
 For each window of one new order, name the cheapest vehicle and place in the plan, or say that it
@@ -108,7 +109,7 @@ def _with_location(problem: Problem, args: argparse.Namespace) -> tuple[Problem,
 def _order(problem: Problem, location: int, args: argparse.Namespace) -> Visit:
     from vrpmtw.base.text import at
     from vrpmtw.formats.sheet import quantities, stops, windows
-    from vrpmtw.model.problem import Visit
+    from vrpmtw.model.visit import Visit
 
     with at("--windows"):
         slots = windows.in_problem(problem, args.windows)

@@ -15,8 +15,9 @@ from vrpmtw.base.errors import InputError
 from vrpmtw.bridge.schedule import make_plan
 from vrpmtw.exact.model import Model
 from vrpmtw.model.interrupted import Interrupted
-from vrpmtw.model.plan import Plan, rank
+from vrpmtw.model.plan import Plan
 from vrpmtw.model.problem import OBJECTIVES, Objective, Problem
+from vrpmtw.model.rank import rank
 from vrpmtw.search.run import default_seconds, solve_once
 
 DEFAULT_SECONDS = 60.0

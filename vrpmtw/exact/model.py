@@ -15,9 +15,14 @@ import numpy as np
 
 from vrpmtw.base.errors import InputError
 from vrpmtw.exact.program import Program
-from vrpmtw.model.problem import ALWAYS, Problem, Vehicle, describe, importances
+from vrpmtw.model import rules
+from vrpmtw.model.members import ALWAYS
+from vrpmtw.model.problem import Problem
+from vrpmtw.model.rank import weights
 from vrpmtw.model.travel import travel
+from vrpmtw.model.vehicle import Vehicle
 
+SUPPORTED = rules.BASIC - {"pickup"}
 DEPOT = -1
 MAX_ARCS = 50_000
 MAX_SPAN = 1e9  # of time; beyond it the solver's tolerances are wider than a unit
@@ -53,9 +58,7 @@ class Kind:
 
 def kinds_of(problem: Problem) -> list[Kind]:
     """The fleet by kind, or InputError for a problem that the model cannot hold."""
-    for visit in problem.visits:
-        if any(visit.pickup):
-            raise InputError(f"{describe(visit)}: the exact model has no pickup; the search (run) has.")
+    rules.require(SUPPORTED, problem, "the exact model", "The search (run) does.")
     alike: dict[Vehicle, list[int]] = {}
     for vehicle in problem.vehicles:
         alike.setdefault(dataclasses.replace(vehicle, id=0, name=""), []).append(vehicle.id)
@@ -87,18 +90,16 @@ class Model:
         for kind in self.kinds:
             self._add_limits(kind)
 
-    def _weights(self) -> list[int]:
-        """One point of priority outweighs any number of visits."""
-        return [weight * (len(self._visits) + 1) + 1 for weight in importances(self._visits)]
-
     def loss_costs(self) -> dict[int, float]:
         """The objective that comes before cost: what the visits left out weigh."""
-        return {self._left_out[node]: weight for node, weight in enumerate(self._weights())}
+        return {self._left_out[node]: weight for node, weight in enumerate(weights(self.problem.tasks))}
 
     def loss(self, routes: Routes) -> int:
         served = {visit_id for route in routes.values() for visit_id in route}
         return sum(
-            w for visit, w in zip(self._visits, self._weights(), strict=True) if visit.id not in served
+            w
+            for visit, w in zip(self._visits, weights(self.problem.tasks), strict=True)
+            if visit.id not in served
         )
 
     def limit_loss(self, most: int) -> None:

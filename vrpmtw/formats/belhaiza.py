@@ -11,7 +11,9 @@ from vrpmtw.base.errors import InputError
 from vrpmtw.base.limits import MAX_VISITS
 from vrpmtw.base.text import at, numbered_lines, numbers, warn
 from vrpmtw.formats.points import point
-from vrpmtw.model.problem import Problem, Vehicle, Visit
+from vrpmtw.model.problem import Problem
+from vrpmtw.model.vehicle import Vehicle
+from vrpmtw.model.visit import Visit
 
 _VISIT_LINE = "id x y service demand 1 1 k, then k windows"
 

@@ -9,7 +9,9 @@ from vrpmtw.base.errors import InputError
 from vrpmtw.base.limits import MAX_VEHICLES, MAX_VISITS
 from vrpmtw.base.text import at, numbered_lines, numbers
 from vrpmtw.formats.points import point
-from vrpmtw.model.problem import Problem, Vehicle, Visit
+from vrpmtw.model.problem import Problem
+from vrpmtw.model.vehicle import Vehicle
+from vrpmtw.model.visit import Visit
 
 _HEADER_LINES = 6
 

@@ -19,7 +19,10 @@ from vrpmtw.base.errors import InputError
 from vrpmtw.base.limits import MAX_VEHICLES, MAX_VISITS
 from vrpmtw.base.text import at, numbered_lines, numbers
 from vrpmtw.formats.points import point
-from vrpmtw.model.problem import ALWAYS, DEFAULT_PROFILE, Matrices, Problem, Vehicle, Visit
+from vrpmtw.model.members import ALWAYS
+from vrpmtw.model.problem import Matrices, Problem
+from vrpmtw.model.vehicle import DEFAULT_PROFILE, Vehicle
+from vrpmtw.model.visit import Visit
 
 _REMARKS = ("NAME", "COMMENT", "DISPLAY_DATA_TYPE", "NODE_COORD_TYPE", "DISPLAY_DATA_SECTION")
 _CHOICES = {

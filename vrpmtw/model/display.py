@@ -8,8 +8,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from vrpmtw.model import words
+from vrpmtw.model.members import ALWAYS
 from vrpmtw.model.plan import Route, Stop
-from vrpmtw.model.problem import ALWAYS, Problem, Vehicle
+from vrpmtw.model.problem import Problem
+from vrpmtw.model.vehicle import Vehicle
 
 
 class StopTimes(NamedTuple):

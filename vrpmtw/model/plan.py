@@ -6,22 +6,25 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from vrpmtw.base.values import Window
-from vrpmtw.model.problem import Objective, Problem, Vehicle, Visit, importances
+from vrpmtw.model.members import store
+from vrpmtw.model.problem import Objective, Problem
+from vrpmtw.model.steps import StepKey, TaskType
+from vrpmtw.model.vehicle import Break, Reload, Vehicle
+from vrpmtw.model.visit import Shipment, Task, Visit
 
-Reason = Literal["capacity", "skills", "time_windows", "limits", "no_room"]
+Reason = Literal["capacity", "skills", "time_windows", "limits", "no_room", "not_worth_it", "no_road"]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Stop:
-    """One visit on a route. Setup and then service follow `start`, which is `arrival + waiting`.
+class Step:
+    """The times of anything on a route. Setup and then service follow `start`, which is `arrival + waiting`.
 
-    `window` is the one of the visit's own windows to book, None if it has none. `latest_start` is how late
-    the vehicle may start here with this stop and every later one still in its chosen window, and the route
-    still inside its shift and `max_duration`; it may be infinite. `travel_time` and `distance` are those of
-    the leg to this stop, and `load` is what is on board after it.
+    `window` is the one of its own windows to book, None if it has none. `latest_start` is how late the
+    vehicle may start here with this step and every later one still in its chosen window, and the route still
+    inside its shift and `max_duration`; it may be infinite. `travel_time` and `distance` are what was driven
+    since the step before, and `load` is what is on board after it.
     """
 
-    visit: Visit
     arrival: float
     waiting: float
     start: float
@@ -39,11 +42,49 @@ class Stop:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Route:
-    """One vehicle's stops, on the shortest schedule that their order allows.
+class Stop(Step):
+    """A task on a route: a job, or an end of `shipment`. `window_cost` is the price of its `window`."""
 
+    visit: Visit
+    type: TaskType = "job"
+    shipment: Shipment | None = None
+    window_cost: float = 0.0
+
+    @property
+    def task(self) -> Task:
+        return Task(self.type, self.visit, self.shipment)
+
+    @property
+    def key(self) -> StepKey:
+        return self.task.key
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pause(Step):
+    """A break or a reload on a route. `of` is the one of the vehicle's that it is.
+
+    A break may fall partway along a leg, whose rest is then driven to the next step.
+    """
+
+    of: Break | Reload
+
+    @property
+    def type(self) -> Literal["break", "reload"]:
+        return "break" if isinstance(self.of, Break) else "reload"
+
+    @property
+    def key(self) -> StepKey:
+        return self.type, self.of.id if isinstance(self.of, Break) else self.of.location
+
+
+@dataclass(frozen=True, kw_only=True)
+class Route:
+    """One vehicle's day, on the cheapest schedule that its order allows, and the shortest among those.
+
+    `stops` are its tasks, and `steps` are those with its breaks and reloads among them.
     `travel_time` and `distance` include the way to the vehicle's end, which it reaches at `end`.
     `distance` is None when the problem has no distances. `load` is what is on board at the departure.
+    `streets` is the way driven, as longitudes and latitudes, where a routing server was asked for it.
     """
 
     vehicle: Vehicle
@@ -54,6 +95,12 @@ class Route:
     travel_time: float
     distance: float | None
     load: tuple[float, ...]
+    steps: tuple[Stop | Pause, ...] = ()
+    streets: tuple[tuple[float, float], ...] = field(default=(), compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        if [step for step in self.steps if isinstance(step, Stop)] != list(self.stops):
+            store(self, steps=self.stops)
 
     @property
     def duration(self) -> float:
@@ -61,16 +108,30 @@ class Route:
 
     @property
     def waiting(self) -> float:
-        return sum(stop.waiting for stop in self.stops)
+        return sum(step.waiting for step in self.steps)
+
+    @property
+    def overtime(self) -> float:
+        return max(0.0, self.duration - self.vehicle.overtime_after)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Unassigned:
-    """A visit that the plan leaves out, and why."""
+    """A task that the plan leaves out, and why. A shipment is listed by both its ends."""
 
     visit: Visit
     reason: Reason
     explanation: str
+    type: TaskType = "job"
+    shipment: Shipment | None = None
+
+    @property
+    def task(self) -> Task:
+        return Task(self.type, self.visit, self.shipment)
+
+    @property
+    def key(self) -> StepKey:
+        return self.task.key
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,14 +152,16 @@ class Plan:
 
     @property
     def cost(self) -> float:
-        return sum((route.cost for route in self.routes), 0.0)
+        """Of the routes, and the prizes forgone."""
+        return sum((route.cost for route in self.routes), 0.0) + self.prizes_forgone
+
+    @property
+    def prizes_forgone(self) -> float:
+        return sum((left.visit.prize or 0.0 for left in self.unassigned), 0.0)
+
+    def orders(self) -> dict[int, list[StepKey]]:
+        """Each used vehicle's steps, by its id: what `solve(initial=...)` takes."""
+        return {route.vehicle.id: [step.key for step in route.steps] for route in self.routes}
 
     def __repr__(self) -> str:
         return f"<Plan: cost {self.cost:.3f}, {len(self.routes)} routes, {len(self.unassigned)} unassigned>"
-
-
-def rank(plan: Plan) -> tuple[int, int, float]:
-    """Lower is better: the most priority served, then the most visits, then the least cost."""
-    left_out = [left.visit for left in plan.unassigned]
-    served = [stop.visit for route in plan.routes for stop in route.stops]
-    return sum(importances(left_out + served)[: len(left_out)]), len(left_out), plan.cost

@@ -6,161 +6,29 @@ Times and distances may be in any unit. Only the names of the prices assume seco
 
 from __future__ import annotations
 
-import copy
+import dataclasses
 import datetime
+import functools
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal
 
 import numpy as np
 
 from vrpmtw.base import values
 from vrpmtw.base.errors import InputError
-from vrpmtw.base.limits import MAX_NUMBER, MAX_VEHICLES, MAX_VISITS, MAX_WINDOWS
-from vrpmtw.base.values import Floats, Window, shown
+from vrpmtw.base.limits import MAX_NUMBER, MAX_VEHICLES, MAX_VISITS
+from vrpmtw.base.values import Floats, shown
+from vrpmtw.model.members import describe, listed, numbered, store
+from vrpmtw.model.steps import StepKey
+from vrpmtw.model.vehicle import Vehicle
+from vrpmtw.model.visit import Shipment, Task, Visit
 
 Objective = Literal["distance", "duration"]
 OBJECTIVES = ("distance", "duration")
-ROUNDINGS = ("none", "nearest", "dimacs")
-ALWAYS: Window = (0.0, math.inf)
-DEFAULT_PROFILE = "car"
+ROUNDINGS = ("none", "nearest", "dimacs", "thousandths")
 DEFAULT_ROAD_SPEED = 30.0  # km/h along the great circle
-UNNUMBERED = -1
-
-
-def _store(owner: object, **clean: object) -> None:
-    vars(owner).update(clean)
-
-
-@contextmanager
-def _naming(owner: Visit | Vehicle) -> Iterator[None]:
-    """Clean the owner's id and name, and put them before the cause of any fault."""
-    try:
-        if not (isinstance(owner.id, int) and owner.id == UNNUMBERED):
-            _store(owner, id=values.whole(owner.id, "id"))
-        values.text(owner.name, "name")
-        yield
-    except InputError as error:
-        raise InputError(f"{describe(owner)}: {error}") from None
-
-
-def describe(owner: Visit | Vehicle) -> str:
-    """How a message refers to a visit or a vehicle: `visit 7 ('Bakery')`."""
-    words = ["visit" if isinstance(owner, Visit) else "vehicle"]
-    if isinstance(owner.id, int) and owner.id != UNNUMBERED:
-        words.append(shown(owner.id))
-    if isinstance(owner.name, str) and owner.name:
-        words.append(f"({shown(owner.name)})")
-    return " ".join(words)
-
-
-@dataclass(frozen=True)
-class Visit:
-    """A customer to serve once, starting inside any one of its windows.
-
-    `location` is a row of the problem's matrices or coordinates. No `windows` means any time.
-    `setup` is spent before the service unless the vehicle's previous stop is at the same location.
-    The `*_per_type` mappings replace `service` and `setup` for vehicles of that `Vehicle.type`.
-    When the fleet is full, a `promised` visit is served before all others, and then `priority` decides.
-    `extra` is carried to the output untouched. Without an `id`, visits are numbered from 1.
-    """
-
-    location: int
-    _: KW_ONLY
-    windows: Sequence[Window] = ()
-    service: float = 0.0
-    setup: float = 0.0
-    delivery: Sequence[float] = ()
-    pickup: Sequence[float] = ()
-    skills: frozenset[int | str] = frozenset()
-    priority: int = 0
-    promised: bool = False
-    service_per_type: Mapping[str, float] = field(default_factory=dict, hash=False)
-    setup_per_type: Mapping[str, float] = field(default_factory=dict, hash=False)
-    id: int = UNNUMBERED
-    name: str = ""
-    extra: Mapping[str, str] = field(default_factory=dict, hash=False)
-
-    def __post_init__(self) -> None:
-        with _naming(self):
-            windows = values.items(self.windows, "windows")
-            if len(windows) > MAX_WINDOWS:
-                raise InputError(f"it has {len(windows):,} windows; the limit is {MAX_WINDOWS:,}.")
-            _store(
-                self,
-                location=values.whole(self.location, "location"),
-                windows=tuple(values.window(window, "the window") for window in windows),
-                service=values.number(self.service, "service"),
-                setup=values.number(self.setup, "setup"),
-                delivery=values.amounts(self.delivery, "delivery"),
-                pickup=values.amounts(self.pickup, "pickup"),
-                skills=values.skills(self.skills),
-                priority=values.whole(self.priority, "priority", 100),
-                promised=bool(self.promised),
-                service_per_type=_per_type(self.service_per_type, "service_per_type"),
-                setup_per_type=_per_type(self.setup_per_type, "setup_per_type"),
-                extra=dict(values.mapping(self.extra, "extra")),
-            )
-
-
-def _per_type(times: Any, what: str) -> dict[str, float]:
-    return {
-        values.text(kind, f"a key of {what}"): values.number(time, f"{what}[{shown(kind)}]")
-        for kind, time in values.mapping(times, what).items()
-    }
-
-
-@dataclass(frozen=True, kw_only=True)
-class Vehicle:
-    """One vehicle, which drives at most one route. `[vehicle] * 10` is a fleet of ten.
-
-    `start` and `end` are locations; with None the route begins or ends at a visit. No `capacity`
-    means any load. `max_duration` (the paper's T^k) caps the time from departure to return, waiting
-    included. Travel times are divided by `speed_factor`. Without an `id`, vehicles are numbered from 1.
-    """
-
-    start: int | None = 0
-    end: int | None = 0
-    capacity: Sequence[float] = ()
-    shift: Window = ALWAYS
-    fixed_cost: float = 0.0
-    per_hour: float = 3600.0
-    per_km: float = 0.0
-    per_task_hour: float = 0.0
-    skills: frozenset[int | str] = frozenset()
-    speed_factor: float = 1.0
-    max_tasks: int | None = None
-    max_travel_time: float = math.inf
-    max_distance: float = math.inf
-    max_duration: float = math.inf
-    profile: str = DEFAULT_PROFILE
-    type: str = ""
-    id: int = UNNUMBERED
-    name: str = ""
-
-    def __post_init__(self) -> None:
-        with _naming(self):
-            clean: dict[str, object] = {}
-            for key in ("start", "end", "max_tasks"):
-                if getattr(self, key) is not None:
-                    clean[key] = values.whole(getattr(self, key), key)
-            for key in ("fixed_cost", "per_hour", "per_km", "per_task_hour", "speed_factor"):
-                clean[key] = values.number(getattr(self, key), key)
-            for key in ("max_travel_time", "max_distance", "max_duration"):
-                clean[key] = values.number(getattr(self, key), key, unbounded=True)
-            if self.speed_factor < 0.001:
-                raise InputError(f"speed_factor must be at least 0.001, not {shown(self.speed_factor)}.")
-            _store(
-                self,
-                capacity=values.amounts(self.capacity, "capacity"),
-                shift=values.window(self.shift, "the shift"),
-                skills=values.skills(self.skills),
-                profile=values.text(self.profile, "profile"),
-                type=values.text(self.type, "type"),
-                **clean,
-            )
 
 
 @dataclass(frozen=True, eq=False)
@@ -175,7 +43,7 @@ class Matrices:
     costs: Floats | None = None
 
     def __post_init__(self) -> None:
-        _store(self, durations=values.matrix(self.durations, "the durations matrix"))
+        store(self, durations=values.matrix(self.durations, "the durations matrix"))
         for key in ("distances", "costs"):
             if getattr(self, key) is not None:
                 matrix = values.matrix(getattr(self, key), f"the {key} matrix")
@@ -183,12 +51,12 @@ class Matrices:
                     raise InputError(
                         f"the {key} matrix has {len(matrix)} rows, and the durations {len(self.durations)}."
                     )
-                _store(self, **{key: matrix})
+                store(self, **{key: matrix})
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Visits, a fleet, and the travel between their locations.
+    """Visits and shipments, a fleet, and the travel between their locations.
 
     Travel comes from `matrices` (one `Matrices`, a bare table of durations, or a mapping from vehicle
     profile to either) and otherwise from `coordinates`, a row for each location. Coordinates are x and y,
@@ -196,9 +64,10 @@ class Problem:
     `geographic`, longitude and latitude, and travel is an estimate in seconds and metres along the great
     circle at `speed` km/h. Beside matrices, coordinates are only drawn, and an unknown one is NaN.
 
-    `finish_in_window` makes service end inside the window too. `initial` maps vehicle ids to visit ids and
-    is the warm start when `solve` is given none. `clock` says that times are seconds from midnight, to be
-    shown as clock times; `first_day` is the date of that midnight.
+    `finish_in_window` makes service end inside the window too, and `margin` makes it start at least so long
+    before the window closes. `initial` maps vehicle ids to steps and is the warm start when `solve` is given
+    none. `clock` says that times are seconds from midnight, to be shown as clock times; `first_day` is the
+    date of that midnight.
     """
 
     visits: Sequence[Visit]
@@ -210,16 +79,20 @@ class Problem:
     speed: float | None = None
     rounding: str = "none"
     finish_in_window: bool = False
-    initial: Mapping[int, Sequence[int]] = field(default_factory=dict, repr=False)
+    initial: Mapping[int, Sequence[StepKey]] = field(default_factory=dict, repr=False)
     clock: bool = False
     first_day: datetime.date | None = None
     name: str = ""
+    shipments: Sequence[Shipment] = ()
+    margin: float = 0.0
 
     def __post_init__(self) -> None:
-        _store(
+        store(
             self,
-            visits=_numbered(self.visits, Visit, MAX_VISITS),
-            vehicles=_numbered(self.vehicles, Vehicle, MAX_VEHICLES),
+            visits=numbered(listed(self.visits, Visit, "visits", MAX_VISITS), "visits"),
+            vehicles=numbered(listed(self.vehicles, Vehicle, "vehicles", MAX_VEHICLES), "vehicles"),
+            shipments=_numbered_ends(listed(self.shipments, Shipment, "shipments", MAX_VISITS // 2)),
+            margin=values.number(self.margin, "margin"),
             name=values.text(self.name, "name"),
             initial={
                 vehicle: values.items(route, "an initial route")
@@ -228,19 +101,31 @@ class Problem:
         )
         if not self.vehicles:
             raise InputError("the problem has no vehicle.")
+        if len(self.tasks) > MAX_VISITS:
+            raise InputError(
+                f"there are {len(self.tasks):,} visits and ends of shipments; the limit is {MAX_VISITS:,}."
+            )
         self._clean_travel()
         self._check_locations()
         self._check_units()
+        self._check_allowed_vehicles()
+
+    @functools.cached_property
+    def tasks(self) -> tuple[Task, ...]:
+        """The visits as jobs, and then each shipment's pickup and delivery."""
+        jobs = (Task("job", visit) for visit in self.visits)
+        return (*jobs, *(task for shipment in self.shipments for task in shipment.tasks))
 
     def __repr__(self) -> str:
-        return f"<Problem {self.name!r}: {len(self.visits)} visits, {len(self.vehicles)} vehicles>"
+        shipments = f"{len(self.shipments)} shipments, " if self.shipments else ""
+        return f"<Problem {self.name!r}: {len(self.visits)} visits, {shipments}{len(self.vehicles)} vehicles>"
 
     def _clean_travel(self) -> None:
         given: Any = {} if self.matrices is None else self.matrices
         if not isinstance(given, Mapping):
             shared = given if isinstance(given, Matrices) else Matrices(given)
             given = {vehicle.profile: shared for vehicle in self.vehicles}
-        _store(self, matrices={k: m if isinstance(m, Matrices) else Matrices(m) for k, m in given.items()})
+        store(self, matrices={k: m if isinstance(m, Matrices) else Matrices(m) for k, m in given.items()})
         if self.rounding not in ROUNDINGS:
             raise InputError(f"rounding must be one of {', '.join(ROUNDINGS)}, not {shown(self.rounding)}.")
         if self.speed is not None and values.number(self.speed, "speed") < 1e-6:
@@ -258,7 +143,7 @@ class Problem:
                 f"coordinates, row {row}: the {axis} is {shown(float(points[row, column]))}, "
                 f"and must be from {-bounds[column]:g} to {bounds[column]:g}."
             )
-        _store(self, coordinates=points)
+        store(self, coordinates=points)
 
     def _check_locations(self) -> None:
         sizes = {} if self.coordinates is None else {"the coordinates": len(self.coordinates)}
@@ -272,50 +157,55 @@ class Problem:
                 raise InputError(f"{describe(vehicle)}: per_km and max_distance need a distances matrix.")
             sizes[f"the matrix of profile {shown(vehicle.profile)}"] = len(matrices.durations)
         source, size = min(sizes.items(), key=lambda item: item[1])
-        used: list[tuple[Visit | Vehicle, str, int | None]] = [
-            (v, "location", v.location) for v in self.visits
+        used: list[tuple[Task | Vehicle, str, int | None]] = [
+            (task, "location", task.visit.location) for task in self.tasks if task.visit.location >= size
         ]
         used += [(v, key, getattr(v, key)) for v in self.vehicles for key in ("start", "end")]
+        used += [(v, "reload at location", reload.location) for v in self.vehicles for reload in v.reloads]
         for owner, key, location in used:
             if location is not None and location >= size:
                 raise InputError(
                     f"{describe(owner)}: its {key} {location} is outside {source} ({size} rows)."
                 )
 
+    def _amounts(self) -> Iterator[tuple[Task | Vehicle, str, Sequence[float]]]:
+        for vehicle in self.vehicles:
+            yield vehicle, "capacity", vehicle.capacity
+            for rest in vehicle.breaks:
+                yield vehicle, f"max_load in {describe(rest)}", rest.max_load
+        for task in self.tasks:
+            yield task, "delivery", task.visit.delivery
+            yield task, "pickup", task.visit.pickup
+            if task.shipment is not None:
+                yield task, "amount", task.shipment.amount
+
     def _check_units(self) -> None:
-        given: list[tuple[Visit | Vehicle, str]] = [(v, "capacity") for v in self.vehicles if v.capacity]
-        given += [(v, key) for v in self.visits for key in ("delivery", "pickup") if getattr(v, key)]
-        for owner, key in given:
-            if len(getattr(owner, key)) != len(getattr(*given[0])):
+        given = (entry for entry in self._amounts() if entry[2])
+        if (first := next(given, None)) is None:
+            return
+        for owner, key, amounts in given:
+            if len(amounts) != len(first[2]):
                 raise InputError(
-                    f"{describe(owner)}: its {key} has {len(getattr(owner, key))} units, and the "
-                    f"{given[0][1]} of {describe(given[0][0])} has {len(getattr(*given[0]))}."
+                    f"{describe(owner)}: its {key} has {len(amounts)} units, and the "
+                    f"{first[1]} of {describe(first[0])} has {len(first[2])}."
+                )
+
+    def _check_allowed_vehicles(self) -> None:
+        fleet = {vehicle.id for vehicle in self.vehicles}
+        for task in self.tasks:
+            if not task.visit.vehicles <= fleet:
+                unknown = min(task.visit.vehicles - fleet)
+                raise InputError(
+                    f"{describe(task)}: it is tied to vehicle {unknown}, which is not in the fleet."
                 )
 
 
-def importances(visits: Sequence[Visit]) -> list[int]:
-    """The priorities that plans are ranked by: a promise outweighs all the priority that there is."""
-    promise = sum(visit.priority for visit in visits) + 1
-    return [visit.priority + visit.promised * promise for visit in visits]
-
-
-Member = TypeVar("Member", Visit, Vehicle)
-
-
-def _numbered(given: Any, kind: type[Member], most: int) -> tuple[Member, ...]:
-    """The members, each with an id of its own: its position from 1 where it had none."""
-    what = f"{kind.__name__.lower()}s"
-    members = values.items(given, what)
-    if len(members) > most:
-        raise InputError(f"the problem has {len(members):,} {what}; the limit is {most:,}.")
-    by_id: dict[int, Member] = {}
-    for position, member in enumerate(members, 1):
-        if not isinstance(member, kind):
-            raise InputError(f"{what}, item {position} must be a {kind.__name__}, not {shown(member)}.")
-        if member.id == UNNUMBERED:
-            member = copy.copy(member)
-            _store(member, id=position)
-        if member.id in by_id:
-            raise InputError(f"{describe(member)}: two {what} have this id.")
-        by_id[member.id] = member
-    return tuple(by_id.values())
+def _numbered_ends(shipments: tuple[Shipment, ...]) -> tuple[Shipment, ...]:
+    pickups = numbered(tuple(shipment.pickup for shipment in shipments), "pickups")
+    deliveries = numbered(tuple(shipment.delivery for shipment in shipments), "deliveries")
+    return tuple(
+        shipment
+        if shipment.pickup is pickup and shipment.delivery is delivery
+        else dataclasses.replace(shipment, pickup=pickup, delivery=delivery)
+        for shipment, pickup, delivery in zip(shipments, pickups, deliveries, strict=True)
+    )

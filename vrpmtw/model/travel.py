@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrpmtw.base.values import Floats
-from vrpmtw.model.problem import DEFAULT_ROAD_SPEED, Problem, Vehicle
+from vrpmtw.model.problem import DEFAULT_ROAD_SPEED, Problem
+from vrpmtw.model.vehicle import Vehicle
 
 EARTH_RADIUS = 6_371_008.8  # metres, the mean
 
@@ -60,6 +61,8 @@ def straight_distances(problem: Problem, origins: NDArray[Any], destinations: ND
         distances = np.floor(distances + 0.5)
     elif problem.rounding == "dimacs":
         distances = np.floor(distances * 10) / 10
+    elif problem.rounding == "thousandths":
+        distances = np.floor(distances * 1000 + 0.5) / 1000
     return distances
 
 

@@ -6,8 +6,10 @@ import unicodedata
 from collections.abc import Sequence
 
 from vrpmtw.model.plan import Plan, Route
-from vrpmtw.model.problem import Problem, Vehicle, Visit
+from vrpmtw.model.problem import Problem
 from vrpmtw.model.travel import estimate_note
+from vrpmtw.model.vehicle import Vehicle
+from vrpmtw.model.visit import Visit
 from vrpmtw.model.words import counted, length, moment, number, safe, window
 
 _LONGEST_NAME = 40

@@ -17,7 +17,8 @@ from numpy.typing import NDArray
 from vrpmtw.base.errors import InputError
 from vrpmtw.base.text import warn
 from vrpmtw.base.values import Floats
-from vrpmtw.model.problem import DEFAULT_ROAD_SPEED, Matrices, Problem, describe
+from vrpmtw.model.members import describe
+from vrpmtw.model.problem import DEFAULT_ROAD_SPEED, Matrices, Problem
 from vrpmtw.model.travel import straight_distances
 
 TILE = 100  # osrm-routed refuses sources x destinations above the square of --max-table-size, 100 by default

@@ -15,8 +15,10 @@ from vrpmtw.base.errors import InputWarning
 from vrpmtw.bridge.arrays import Arrays, Routes, to_arrays
 from vrpmtw.bridge.schedule import plan_of, routes_by_id
 from vrpmtw.model.interrupted import Interrupted
+from vrpmtw.model.members import describe
 from vrpmtw.model.plan import Plan
-from vrpmtw.model.problem import Objective, Problem, describe
+from vrpmtw.model.problem import Objective, Problem
+from vrpmtw.model.steps import StepKey
 from vrpmtw.search.budget import Budget
 from vrpmtw.search.default import DefaultSearch
 from vrpmtw.search.paper import PaperSearch
@@ -29,7 +31,7 @@ if TYPE_CHECKING:
 DEFAULT_SECONDS = 10.0
 
 ParamsArgument = Mapping[str, Any] | str | os.PathLike[str] | None
-Initial = Plan | Mapping[int, Sequence[int]] | None
+Initial = Plan | Mapping[int, Sequence[StepKey]] | None
 
 
 def solve_once(

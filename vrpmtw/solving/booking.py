@@ -14,9 +14,11 @@ from vrpmtw.base.values import Window, shown
 from vrpmtw.bridge import core
 from vrpmtw.bridge.arrays import NEVER, Arrays, to_arrays, work_times
 from vrpmtw.bridge.schedule import load_exactly
+from vrpmtw.model.members import ALWAYS, describe
 from vrpmtw.model.offer import Offer
 from vrpmtw.model.plan import Plan
-from vrpmtw.model.problem import ALWAYS, Problem, Visit, describe
+from vrpmtw.model.problem import Problem
+from vrpmtw.model.visit import Visit
 
 
 class _Loaded(NamedTuple):

@@ -24,8 +24,9 @@ from typing import Any, cast
 from vrpmtw.base import values
 from vrpmtw.base.errors import InputError, InputWarning
 from vrpmtw.model.interrupted import Interrupted
-from vrpmtw.model.plan import Plan, rank
+from vrpmtw.model.plan import Plan
 from vrpmtw.model.problem import Problem
+from vrpmtw.model.rank import rank
 from vrpmtw.search.params import PRESETS, resolve
 from vrpmtw.search.run import solve_once
 from vrpmtw.search.state import Progress

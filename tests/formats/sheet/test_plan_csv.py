@@ -16,7 +16,9 @@ from vrpmtw.bridge.schedule import make_plan
 from vrpmtw.cli import main
 from vrpmtw.files import read
 from vrpmtw.formats import sheet
-from vrpmtw.model.problem import Problem, Vehicle, Visit
+from vrpmtw.model.problem import Problem
+from vrpmtw.model.vehicle import Vehicle
+from vrpmtw.model.visit import Visit
 
 pytestmark = pytest.mark.filterwarnings("error::vrpmtw.base.errors.InputWarning")
 

@@ -15,7 +15,7 @@ from vrpmtw.formats.sheet.quantities import Quantities, is_blank
 from vrpmtw.formats.sheet.table import Column, Row, Table, quoted, read_table, spelled
 from vrpmtw.formats.sheet.window_columns import SHIFT, WindowColumns
 from vrpmtw.formats.sheet.windows import Span
-from vrpmtw.model.problem import Vehicle
+from vrpmtw.model.vehicle import Vehicle
 
 _NAME = "name, vehicle name, vehicle, van, truck, registration, plate, vehicle id, id, type, vehicle type"
 _CAPACITY = "capacity, max load, payload"

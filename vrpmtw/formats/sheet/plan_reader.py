@@ -20,7 +20,8 @@ from vrpmtw.formats.sheet.inert import unescape, writable
 from vrpmtw.formats.sheet.table import Column, Row, Table, quoted, read_table, spelled
 from vrpmtw.formats.stated import Mismatch, StatedPlan
 from vrpmtw.model import display
-from vrpmtw.model.problem import Problem, Visit
+from vrpmtw.model.problem import Problem
+from vrpmtw.model.visit import Visit
 
 SAME_POINT = 2e-5  # degrees, about two metres
 _NEEDS = "A plan needs the column vehicle, and name or visit."

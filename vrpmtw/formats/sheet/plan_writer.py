@@ -12,7 +12,8 @@ from vrpmtw.formats.sheet.inert import escape
 from vrpmtw.formats.sheet.table import column
 from vrpmtw.model import display, words
 from vrpmtw.model.plan import Plan
-from vrpmtw.model.problem import Problem, Visit
+from vrpmtw.model.problem import Problem
+from vrpmtw.model.visit import Visit
 
 _PLANNED = ("vehicle", "stop", "visit", "name", "arrival", "waiting", "start", "end", "window", "latest")
 _ROUTE = ("route_start", "route_end")

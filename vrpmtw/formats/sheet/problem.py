@@ -24,7 +24,10 @@ from vrpmtw.formats.sheet.outliers import warn_of_outliers
 from vrpmtw.formats.sheet.stops import Place, Stops
 from vrpmtw.formats.sheet.table import column, quoted
 from vrpmtw.formats.sheet.windows import DAY, Span
-from vrpmtw.model.problem import ALWAYS, DEFAULT_ROAD_SPEED, UNNUMBERED, Problem, Vehicle, Visit
+from vrpmtw.model.members import ALWAYS, UNNUMBERED
+from vrpmtw.model.problem import DEFAULT_ROAD_SPEED, Problem
+from vrpmtw.model.vehicle import Vehicle
+from vrpmtw.model.visit import Visit
 
 MAX_DAYS = 366
 

@@ -13,7 +13,8 @@ from vrpmtw.base.text import at
 from vrpmtw.base.values import Floats, shown
 from vrpmtw.formats.points import Point, longitude_latitude
 from vrpmtw.formats.vroom.document import Remarks, members
-from vrpmtw.model.problem import DEFAULT_PROFILE, Matrices
+from vrpmtw.model.problem import Matrices
+from vrpmtw.model.vehicle import DEFAULT_PROFILE
 
 _MATRIX_KEYS = ("durations", "distances", "costs")
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import PurePath
 from typing import Any
 
@@ -14,7 +14,10 @@ from vrpmtw.base.text import at
 from vrpmtw.base.values import shown
 from vrpmtw.formats.vroom.document import Remarks, array, load, members
 from vrpmtw.formats.vroom.places import Places, read_matrices
-from vrpmtw.model.problem import ALWAYS, Member, Problem, Vehicle, Visit
+from vrpmtw.model.members import ALWAYS, Member
+from vrpmtw.model.problem import Problem
+from vrpmtw.model.vehicle import Vehicle
+from vrpmtw.model.visit import Visit
 
 # Keys that mean the same in the model, under the same name.
 _SAME_IN_VISIT = ("setup", "service", "delivery", "pickup", "priority")
@@ -191,8 +194,9 @@ def _identified(listed: list[Any], kind: str) -> Iterator[tuple[str, int, dict[s
 def _made(kind: type[Member], given: dict[str, Any], **fields: Any) -> Member:
     """A Visit or a Vehicle. Its own errors name it, and the caller does too."""
     name = values.text(given.get("description", ""), "description")
+    build: Callable[..., Member] = kind
     try:
-        return kind(name=name, skills=values.skills(array(given.get("skills", []), "skills")), **fields)
+        return build(name=name, skills=values.skills(array(given.get("skills", []), "skills")), **fields)
     except InputError as error:
         own_name = f"{kind.__name__.lower()} {fields['id']}" + (f" ({shown(name)})" if name else "")
         raise InputError(str(error).removeprefix(f"{own_name}: ")) from None

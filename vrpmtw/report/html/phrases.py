@@ -7,7 +7,8 @@ import math
 
 from vrpmtw.base.values import Window
 from vrpmtw.model import display, words
-from vrpmtw.model.problem import Problem, Visit
+from vrpmtw.model.problem import Problem
+from vrpmtw.model.visit import Visit
 from vrpmtw.report.html.markup import Markup, tag
 
 # Each is dark enough for white digits.

@@ -10,8 +10,9 @@ import numpy as np
 
 from vrpmtw.model import display
 from vrpmtw.model.plan import Plan, Route
-from vrpmtw.model.problem import Problem, Visit
+from vrpmtw.model.problem import Problem
 from vrpmtw.model.travel import EARTH_RADIUS
+from vrpmtw.model.visit import Visit
 from vrpmtw.report.html import phrases
 from vrpmtw.report.html.markup import Content, Markup, tag
 

@@ -1,0 +1,7 @@
+"""`vrpmtw template`."""
+
+from typing import Any
+
+
+def add_parser(subparsers: Any) -> None:
+    """Not a command yet."""
