@@ -15,6 +15,7 @@ from vrpmtw.base.errors import InputError, InputWarning
 from vrpmtw.base.version import VERSION
 from vrpmtw.cli import check, exact, generate, offer, run, serve, template
 from vrpmtw.cli.console import ExitCode, tell
+from vrpmtw.roads.errors import Outage
 
 _EXAMPLES = """\
 examples:
@@ -63,7 +64,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             return _dispatch(argv, started)
     except InputError as error:
         tell(f"error: {error}")
-        return ExitCode.BAD_INPUT
+        return ExitCode.FAILED if isinstance(error, Outage) else ExitCode.BAD_INPUT
     except KeyboardInterrupt:
         tell("interrupted.")
         return ExitCode.INTERRUPTED
