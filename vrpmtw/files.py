@@ -17,6 +17,7 @@ from vrpmtw.formats import plans
 from vrpmtw.formats.problems import parse
 from vrpmtw.model.plan import Plan
 from vrpmtw.model.problem import Problem
+from vrpmtw.model.steps import StepKey
 
 _WRITERS = {
     ".sol": "vrpmtw.formats.sol",
@@ -80,8 +81,8 @@ def writer_for(path: AnyPath) -> Callable[[Plan], str]:
     return dumps
 
 
-def read_plan(path: AnyPath, problem: Problem) -> dict[int, list[int]]:
-    """The visit ids of each vehicle id in a `.sol`, JSON or CSV plan: what `solve(initial=...)` takes."""
+def read_plan(path: AnyPath, problem: Problem) -> dict[int, list[StepKey]]:
+    """The steps of each vehicle id in a `.sol`, JSON or CSV plan: what `solve(initial=...)` takes."""
     return plans.parse_routes(read_bytes(path), source_name(path), problem)
 
 

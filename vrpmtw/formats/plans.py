@@ -11,12 +11,13 @@ from vrpmtw.formats.stated import StatedPlan
 from vrpmtw.formats.vroom import document
 from vrpmtw.formats.vroom import plan as vroom
 from vrpmtw.model.problem import Problem
+from vrpmtw.model.steps import StepKey
 
 
-def parse_routes(data: bytes, source: str, problem: Problem) -> dict[int, list[int]]:
-    """The visit ids of each vehicle id."""
+def parse_routes(data: bytes, source: str, problem: Problem) -> dict[int, list[StepKey]]:
+    """The steps of each vehicle id."""
     if _is_sheet(data):
-        return sheet.parse_routes(data, source, problem, skip_missing=True)
+        return {k: [*r] for k, r in sheet.parse_routes(data, source, problem, skip_missing=True).items()}
     return {vehicle: route for vehicle, route in parse_stated(data, source, problem).routes.items() if route}
 
 

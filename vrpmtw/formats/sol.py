@@ -10,6 +10,7 @@ from vrpmtw.base.text import at, numbered_lines, numbers
 from vrpmtw.formats.stated import Mismatch, StatedPlan
 from vrpmtw.model.plan import Plan
 from vrpmtw.model.problem import Problem
+from vrpmtw.model.steps import StepKey
 from vrpmtw.model.travel import estimate_note
 
 _ROUTE = re.compile(r"route[\s#]*(\d{1,9})\s*:(.*)", re.I)
@@ -58,14 +59,14 @@ def parse(text: str, source: str, problem: Problem) -> StatedPlan:
     return plan
 
 
-def _add_route(plan: StatedPlan, k: int, visits: list[int], problem: Problem) -> None:
+def _add_route(plan: StatedPlan, k: int, visits: list[StepKey], problem: Problem) -> None:
     if k > len(problem.vehicles):
         raise Mismatch(f"route {k} has no vehicle: the fleet has {len(problem.vehicles):,}.")
     if plan.routes.setdefault(problem.vehicles[k - 1].id, visits) is not visits:
         raise Mismatch(f"route {k} is given twice.")
 
 
-def _visit_ids(listed: str, problem: Problem) -> list[int]:
+def _visit_ids(listed: str, problem: Problem) -> list[StepKey]:
     positions = [values.whole(position, "a visit") for position in numbers(listed)]
     for position in positions:
         if not 1 <= position <= len(problem.visits):

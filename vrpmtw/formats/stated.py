@@ -5,7 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from vrpmtw.base.errors import InputError
+from vrpmtw.base.values import Window
 from vrpmtw.check import Times
+from vrpmtw.model.steps import StepKey
 
 
 class Mismatch(InputError):
@@ -14,9 +16,14 @@ class Mismatch(InputError):
 
 @dataclass
 class StatedPlan:
-    """`routes` and `times` are by vehicle id, and visits are given by their ids."""
+    """`routes` and `times` are by vehicle id. `booked` holds the window that the file states for a task.
 
-    routes: dict[int, list[int]] = field(default_factory=dict)
-    unassigned: list[int] = field(default_factory=list)
+    `place_breaks` says that the format cannot state breaks, so that the checker must place them.
+    """
+
+    routes: dict[int, list[StepKey]] = field(default_factory=dict)
+    unassigned: list[StepKey] = field(default_factory=list)
     cost: float | None = None
     times: dict[int, Times] = field(default_factory=dict)
+    booked: dict[StepKey, Window] = field(default_factory=dict)
+    place_breaks: bool = False

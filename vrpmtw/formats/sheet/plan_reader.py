@@ -77,7 +77,9 @@ def parse_stated(data: bytes, source: str, problem: Problem) -> StatedPlan:
     table = read_table(data, source, score, _NEEDS)
     listed = {match.visit.id for match in _matches(table, problem, lambda _: "any row", skip_missing=False)}
     table.raise_faults(Mismatch)
-    return StatedPlan(routes, sorted(listed.difference(*routes.values())))
+    return StatedPlan(
+        {k: [*route] for k, route in routes.items()}, [*sorted(listed.difference(*routes.values()))]
+    )
 
 
 def promised_windows(data: bytes, source: str, problem: Problem) -> dict[int, Window]:
