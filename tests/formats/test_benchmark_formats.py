@@ -3,8 +3,9 @@ import math
 import pytest
 
 from vrpmtw.base.errors import InputError, InputWarning
+from vrpmtw.base.limits import MAX_VEHICLES, MAX_VISITS
 from vrpmtw.check import check
-from vrpmtw.files import read, read_plan
+from vrpmtw.files import read
 from vrpmtw.formats.problems import parse
 
 BELHAIZA = """\
@@ -133,21 +134,21 @@ def test_a_file_as_people_save_it_reads_as_the_clean_one(text, encoding, line_en
         (BELHAIZA, " 50 60", " 50", "line 4: 2 windows need 4 numbers"),
         (BELHAIZA, "4 1 2 1", "4 1 3 1", "line 5: the file is cut off after 2 of 3 visits"),
         (BELHAIZA, "4 1 2 1", "4 1 1 1", "line 5: the file goes on"),
-        (BELHAIZA, "4 1 2 1", "4 1 99999999 1", "line 1: .* the limit is 20,000"),
+        (BELHAIZA, "4 1 2 1", "4 1 99999999 1", f"line 1: .* the limit is {MAX_VISITS:,}"),
         (BELHAIZA, "4 1 2 1", "6 1 2 4", "line 1: problem type 6"),
         (BELHAIZA, "\n2 -6", "\n1 -6", "line 5: the id 1 is on line 4 too"),
         (SOLOMON, "10    20", "30    20", "line 11: visit 1: the window .* closes before it opens"),
         (SOLOMON, "    2.5\n", "", "line 12: a row needs 7 numbers"),
-        (SOLOMON, "  3   ", "  9999999   ", "line 5: the number of vehicles must be from 0 to 20000"),
+        (SOLOMON, "  3   ", "  9999999   ", f"line 5: .* vehicles must be from 0 to {MAX_VEHICLES}"),
         (SOLOMON, "CUSTOMER\n", "", "lines 1 to 9: Solomon's format begins with"),
         (VRPLIB, "2 10 20", "2 30 20", "line 18: the time window .* closes before it opens"),
         (VRPLIB, "2 5\n3 7", "3 7\n2 5", "line 14: row 2 of DEMAND_SECTION is numbered 3"),
         (VRPLIB, "3 30 90\n", "", "line 18: TIME_WINDOW_SECTION has 2 rows, and DIMENSION is 3"),
-        (VRPLIB, "DIMENSION : 3", "DIMENSION : 9999999", "line 4: DIMENSION .* limit of 20,001"),
-        (VRPLIB, "EUC_2D", "GEO", "line 7: EDGE_WEIGHT_TYPE 'GEO' is not supported"),
-        (VRPLIB, "VRPTW", "VRPB", "line 3: TYPE 'VRPB' is not supported"),
-        (VRPLIB, "EOF", "PRIZE_SECTION", "line 23: PRIZE_SECTION is not supported"),
-        (VRPLIB, "1\n-1", "1\n2\n-1", "other depots are not supported"),
+        (VRPLIB, "DIMENSION : 3", "DIMENSION : 9999999", f"line 4: DIMENSION .* limit of {MAX_VISITS + 1:,}"),
+        (VRPLIB, "EUC_2D", "SPECIAL", "line 7: EDGE_WEIGHT_TYPE 'SPECIAL' is not supported"),
+        (VRPLIB, "VRPTW", "SOP", "line 3: TYPE 'SOP' is not supported"),
+        (VRPLIB, "EOF", "FIXED_EDGES_SECTION", "line 23: FIXED_EDGES_SECTION is not supported"),
+        (VRPLIB, "1\n-1", "1\n2\n-1", "line 14: the demand of a depot must be 0"),
         (VRPLIB, "EOF", "CAPACITY : 9", "line 23: CAPACITY is given on line 5 already"),
         (VRPLIB, VRPLIB[VRPLIB.index("TIME_WINDOW") :], "", "TIME_WINDOW_SECTION is missing"),
         (EXPLICIT, "5 6 0", "5 -6 0", "line 8: an edge weight is negative"),
@@ -190,12 +191,3 @@ def test_all_48_instances_are_read_and_eight_have_a_stray_number(public_data):
 def test_solomons_instances(public_data):
     problem = read(public_data / "solomon" / "C101.txt")
     assert (len(problem.visits), len(problem.vehicles), problem.visits[0].windows) == (100, 25, ((912, 967),))
-
-
-@pytest.mark.parametrize(
-    ("name", "cost"), [("C1_10_1", 42444.8), ("R1_10_1", 53026.1), ("RC2_10_1", 28122.6)]
-)
-def test_published_plans_have_their_stated_cost(public_data, name, cost):
-    problem = read(public_data / "homberger" / f"{name}.vrp", rounding="dimacs")
-    routes = read_plan(public_data / "homberger" / f"{name}.sol", problem)
-    assert check(problem, routes, unassigned=[]).cost == pytest.approx(cost, abs=1e-6)

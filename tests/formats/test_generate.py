@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from vrpmtw.base.errors import InputError
+from vrpmtw.base.limits import MAX_VISITS
 from vrpmtw.check import check
 from vrpmtw.cli.inputs import EXAMPLE
 from vrpmtw.formats import belhaiza
@@ -73,8 +74,8 @@ def test_the_shipped_instances_come_from_their_commands():
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        ({"visits": 0}, "visits must be a whole number from 1 to 20,000"),
-        ({"visits": 20_001}, "visits must be a whole number from 1 to 20,000"),
+        ({"visits": 0}, f"visits must be a whole number from 1 to {MAX_VISITS:,}"),
+        ({"visits": MAX_VISITS + 1}, f"visits must be a whole number from 1 to {MAX_VISITS:,}"),
         ({"windows": 1001}, "windows must be a whole number from 1 to 1,000"),
         ({"width": (9, 3)}, r"the least \(9\) is above the most \(3\)"),
         ({"layout": "ring"}, "layout must be one of"),

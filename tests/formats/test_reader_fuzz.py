@@ -10,7 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.formats.test_benchmark_formats import BELHAIZA, EXPLICIT, SOLOMON, VRPLIB
+from tests.formats.test_lilim import LILIM
 from tests.formats.test_vroom_input import TABLE, document
+from tests.formats.test_vrplib import BACKHAULS, DEPOTS, PAIRS
 from vrpmtw.base.errors import InputError
 from vrpmtw.check import Infeasible, check
 from vrpmtw.formats.plans import parse_stated
@@ -79,6 +81,7 @@ def revalued(draw, documents):
     [
         st.tuples(st.sampled_from([b"", b"{", b"4 1", b"\xff\xfe", b"PK\3\4"]), st.binary()).map(b"".join),
         *(reworded([text]) for text in (BELHAIZA, SOLOMON, VRPLIB, EXPLICIT, json.dumps(RICH))),
+        *(reworded([text]) for text in (LILIM, DEPOTS, PAIRS, BACKHAULS)),
         revalued([DAY]),
         revalued([RICH]),
     ],

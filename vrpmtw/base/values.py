@@ -6,6 +6,7 @@ import math
 import numbers
 import reprlib
 from collections.abc import Iterable, Mapping
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from numpy.typing import NDArray
 
 from vrpmtw.base.errors import InputError
 from vrpmtw.base.limits import MAX_LOCATIONS, MAX_NUMBER, MAX_UNITS
+from vrpmtw.base.memory import empty_matrix
 
 Window = tuple[float, float]
 Floats = NDArray[np.float64]
@@ -98,29 +100,56 @@ def skills(value: Any) -> frozenset[int | str]:
 
 
 def table(value: Any, what: str, columns: int | None = None) -> Floats:
-    """A read-only copy of a table of numbers, square unless `columns` is given."""
+    """A read-only table of numbers, square unless `columns` is given. One that is so already is shared."""
     rows = value if isinstance(value, np.ndarray) and value.ndim == 2 else items(value, what)
     if len(rows) > MAX_LOCATIONS:
         raise InputError(f"{what} has {len(rows):,} rows; the limit is {MAX_LOCATIONS:,}.")
     width = len(rows) if columns is None else columns
+    if isinstance(rows, np.ndarray) and rows.dtype.kind in "iuf" and rows.shape[1] == width:
+        if (
+            rows.dtype == float
+            and rows.flags.owndata
+            and rows.flags.c_contiguous
+            and not rows.flags.writeable
+        ):
+            return rows
+        clean = _empty_table(len(rows), columns, what)
+    else:
+        _check_shape(rows, width, what)
+        clean = _empty_table(len(rows), columns, what)
+        _check_entries(rows, what)
+    try:
+        if len(rows):
+            clean[:] = rows
+    except OverflowError:
+        index = next(k for k, row in enumerate(rows) if any(abs(entry) > MAX_NUMBER for entry in row))
+        raise InputError(f"{what}, row {index} has an entry above the limit of {MAX_NUMBER:g}.") from None
+    clean.flags.writeable = False
+    return clean
+
+
+def _empty_table(rows: int, columns: int | None, what: str) -> Floats:
+    return empty_matrix(rows, what) if columns is None else np.empty((rows, columns))
+
+
+def _check_shape(rows: Any, width: int, what: str) -> None:
+    if set(map(type, rows)) <= {list, tuple} and set(map(len, rows)) <= {width}:
+        return
     for index, row in enumerate(rows):
         if not isinstance(row, list | tuple | np.ndarray) or getattr(row, "ndim", 1) != 1:
             raise InputError(f"{what}, row {index} must be a list of numbers, not {shown(row)}.")
         if len(row) != width:
             raise InputError(f"{what}, row {index} has {len(row)} entries, and needs {width}.")
-    clean = np.empty((len(rows), width))
-    for index, row in enumerate(rows):
-        numeric = isinstance(row, np.ndarray) and row.dtype.kind in "iuf"
-        if not numeric and not set(map(type, row)) <= {int, float}:
+
+
+def _check_entries(rows: Any, what: str) -> None:
+    unknown = (row for row in rows if not (isinstance(row, np.ndarray) and row.dtype.kind in "iuf"))
+    kinds = set(map(type, chain.from_iterable(unknown)))
+    if wrong := {kind for kind in kinds if kind is bool or not issubclass(kind, numbers.Real)}:
+        for index, row in enumerate(rows):
             for column, entry in enumerate(row):
-                if isinstance(entry, bool) or not isinstance(entry, numbers.Real):
+                if type(entry) in wrong:
                     raise InputError(f"{what}, row {index}, column {column} is {shown(entry)}, not a number.")
-        try:
-            clean[index] = row
-        except OverflowError:
-            raise InputError(f"{what}, row {index} has an entry above the limit of {MAX_NUMBER:g}.") from None
-    clean.flags.writeable = False
-    return clean
 
 
 def matrix(value: Any, what: str) -> Floats:

@@ -8,7 +8,7 @@ from typing import Any
 from vrpmtw.base import values
 from vrpmtw.base.errors import InputError
 from vrpmtw.base.text import decode, numbered_lines, peek
-from vrpmtw.formats import belhaiza, sheet, sol, solomon, vrplib
+from vrpmtw.formats import belhaiza, lilim, sheet, sol, solomon, vrplib
 from vrpmtw.formats.vroom import document
 from vrpmtw.formats.vroom import problem as vroom
 from vrpmtw.model.problem import Problem
@@ -22,6 +22,7 @@ def parse(data: bytes, source: str, *, speed: float | None = None, **sheet_optio
         (document.recognises, vroom.parse),
         (solomon.recognises, solomon.parse),
         (vrplib.recognises, vrplib.parse),
+        (lilim.recognises, lilim.parse),
         (belhaiza.recognises, belhaiza.parse),
     ):
         if recognises(head):
@@ -37,7 +38,9 @@ def parse(data: bytes, source: str, *, speed: float | None = None, **sheet_optio
     if sol.recognises(head):
         raise InputError(f"{source}: this is a plan, and a problem is needed.")
     raise unrecognised(
-        data, source, "VROOM's JSON, a table of stops, or Belhaiza's, Solomon's or VRPLIB's format"
+        data,
+        source,
+        "VROOM's JSON, a table of stops, VRPLIB, or Belhaiza's, Solomon's or Li and Lim's format",
     )
 
 

@@ -13,7 +13,8 @@ from vrpmtw.model.problem import Problem
 from vrpmtw.model.vehicle import Vehicle
 from vrpmtw.model.visit import Visit
 
-_HEADER_LINES = 6
+_HEADER = ("", "VEHICLE", "NUMBER.*CAPACITY", "", "CUSTOMER", "XCOORD.*YCOORD.*DEMAND.*READY.*DUE.*SERVICE")
+_HEADER_LINES = len(_HEADER)
 
 
 def recognises(head: str) -> bool:
@@ -21,27 +22,22 @@ def recognises(head: str) -> bool:
 
 
 def parse(text: str, source: str) -> Problem:
-    """`vrplib` judges the layout. The rows are read here, because it cuts their decimals off."""
-    from vrplib.parse.parse_solomon import is_valid_solomon_instance
-
     lines = numbered_lines(text)
     if len(lines) <= _HEADER_LINES:
         raise InputError(
             f"{source}, line {lines[-1][0] if lines else 1}: the file is cut off before the depot."
         )
-    try:
-        is_valid_solomon_instance([line.upper() for _, line in lines[:_HEADER_LINES]])
-    except RuntimeError:
+    if not all(re.search(words, line, re.I) for words, (_, line) in zip(_HEADER, lines, strict=False)):
         raise InputError(
             f"{source}, lines {lines[0][0]} to {lines[_HEADER_LINES - 1][0]}: Solomon's format begins with a "
             "name, VEHICLE, NUMBER CAPACITY, these two numbers, CUSTOMER, and the names of the columns."
-        ) from None
+        )
     (depot_line, depot_text), *rows = lines[_HEADER_LINES:]
     if len(rows) > MAX_VISITS:
         raise InputError(f"{source}: the file has {len(rows):,} visits; the limit is {MAX_VISITS:,}.")
 
     with at(f"{source}, line {lines[3][0]}"):
-        size, capacity = _fleet(numbers(lines[3][1]))
+        size, capacity = fleet(numbers(lines[3][1]))
     with at(f"{source}, line {depot_line}"):
         label, x, y, demand, opens, closes, service = _row(depot_text)
         if demand or service:
@@ -64,7 +60,7 @@ def parse(text: str, source: str) -> Problem:
     return Problem(visits, [vehicle] * size, coordinates=values.table(points, "x y", 2), name=lines[0][1])
 
 
-def _fleet(row: list[float]) -> tuple[int, tuple[float, ...]]:
+def fleet(row: list[float]) -> tuple[int, tuple[float, ...]]:
     if len(row) != 2:
         raise InputError(f"expected 2 numbers (the vehicles and their capacity), found {len(row)}.")
     if row[0] == 0:
