@@ -87,7 +87,7 @@ PICKUP_AND_DELIVERY_SECTION
 BACKHAULS = """\
 TYPE: VRPB
 DIMENSION: 4
-CAPACITY: 9
+CAPACITY: 18
 EDGE_WEIGHT_TYPE: EUC_2D
 NODE_COORD_SECTION
 1 0 0
@@ -151,7 +151,7 @@ def test_no_delivery_follows_a_pickup():
     for route in ([2, 1], [2, 3, 1]):
         with pytest.raises(Infeasible, match="no way"):
             check(problem, {1: route})
-    mixed = parsed(BACKHAULS.replace("VRPB", "VRPSPD").replace("9\nE", "18\nE"))
+    mixed = parsed(BACKHAULS.replace("VRPB", "VRPSPD"))
     assert check(mixed, {1: [2, 1]}).cost == 5 + 4 + 3
 
 
