@@ -11,10 +11,11 @@ from typing import Any
 from vrpmtw.base import values
 from vrpmtw.base.atomic import write_atomic
 from vrpmtw.base.errors import InputError
-from vrpmtw.base.text import AnyPath, read_bytes, source_name, warn
+from vrpmtw.base.text import AnyPath, peek, read_bytes, source_name, warn
 from vrpmtw.base.values import Window
 from vrpmtw.formats import plans
 from vrpmtw.formats.problems import parse
+from vrpmtw.formats.vroom import document
 from vrpmtw.model.plan import Plan
 from vrpmtw.model.problem import Problem
 from vrpmtw.model.steps import StepKey
@@ -35,16 +36,19 @@ def read(
     speed: float | None = None,
     finish_in_window: bool = False,
     osrm: str | None = None,
+    margin: float | None = None,
     **sheet_options: Any,
 ) -> Problem:
     """A problem from VROOM's JSON, a spreadsheet, or Belhaiza's, Solomon's or VRPLIB's format. `-` is stdin.
 
     `rounding` and `speed` apply to travel between coordinates (see `Problem`), and `osrm`, a server's
-    address, replaces that with road times. `fixed_cost` replaces every vehicle's. Other keywords describe
-    the fleet of a spreadsheet.
+    address, replaces that with road times. `fixed_cost` replaces every vehicle's. `margin` starts each task
+    at least so long before its window closes: in minutes for a spreadsheet and for VROOM's JSON, and in the
+    file's own unit for the benchmark formats. Other keywords are the flags of a spreadsheet.
     """
     source = source_name(path)
-    problem = parse(read_bytes(path), source, speed=speed, **sheet_options)
+    data = read_bytes(path)
+    problem = parse(data, source, speed=speed, **sheet_options)
     if osrm is not None:
         from vrpmtw.roads.osrm import with_road_times
 
@@ -57,6 +61,9 @@ def read(
     changes: dict[str, Any] = {"finish_in_window": True} if finish_in_window else {}
     if rounding is not None:
         changes["rounding"] = rounding
+    if margin is not None:
+        in_seconds = problem.clock or document.recognises(peek(data))
+        changes["margin"] = values.number(margin, "the margin") * (60 if in_seconds else 1)
     if fixed_cost is not None:
         price = values.number(fixed_cost, "the fixed cost")
         changes["vehicles"] = [dataclasses.replace(vehicle, fixed_cost=price) for vehicle in problem.vehicles]

@@ -41,6 +41,12 @@ def add_problem_options(parser: argparse.ArgumentParser) -> None:
         help="km/h along straight lines (default: 30); in benchmark files, distance per time (default: 1)",
     )
     add("--finish-in-window", action="store_true", help="service must end inside the window, not only start")
+    add(
+        "--margin",
+        type=float,
+        metavar="MINUTES",
+        help="start each stop at least so long before its window closes; in benchmark files, in their unit",
+    )
     add("--osrm", metavar="URL", help="take road times and distances from this OSRM server")
     sheet_options.add_options(parser)
 
@@ -50,15 +56,33 @@ def load_problem(args: argparse.Namespace) -> Problem:
     from vrpmtw.files import read
 
     _refuse_overwriting(args)
-    return read(
+    problem = read(
         EXAMPLE if args.file is None else args.file,
         rounding=args.round,
         fixed_cost=args.fixed_cost,
         speed=args.speed,
         finish_in_window=args.finish_in_window,
         osrm=args.osrm,
+        margin=args.margin,
         **sheet_options.read_options(args),
     )
+    _refuse_forgotten_flags(args, problem)
+    return problem
+
+
+def _refuse_forgotten_flags(args: argparse.Namespace, problem: Problem) -> None:
+    """A command that judges `args.plan` must do so with the fleet that it was made for."""
+    from vrpmtw.base.text import peek, read_bytes
+    from vrpmtw.formats import sheet, sol
+
+    path = vars(args).get("plan")
+    # A stream can be read only once. Its reader warns in place of this.
+    if problem.clock and path is not None and os.path.isfile(path):
+        data = read_bytes(path)
+        if sheet.looks_like_sheet(data) and not sol.recognises(peek(data)):
+            given = [key for key, value in vars(args).items() if value is not None and value is not False]
+            flags = {"break" if key == "breaks" else key.replace("_", "-") for key in given}
+            sheet.refuse_forgotten_flags(data, path, problem, flags)
 
 
 def _refuse_overwriting(args: argparse.Namespace) -> None:

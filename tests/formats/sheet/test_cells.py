@@ -7,7 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from vrpmtw.base.errors import InputError
-from vrpmtw.formats.sheet import inert, quantities, windows
+from vrpmtw.formats.sheet import quantities, windows
+from vrpmtw.formats.sheet.plan import inert
 
 MARCH_4 = datetime.date(2026, 3, 4)
 

@@ -67,9 +67,10 @@ def test_a_plan_worked_by_hand(rows):
     # The bakery is served as late as can be, 08:30 to 08:40, and the van still waits 10 minutes at the deli.
     assert [",".join(row) for row in rows[:3]] == [
         "vehicle,stop,visit,name,arrival,waiting,start,end,window,latest,route_start,route_end,demand,x,y,note,"
-        "reason,explanation",
-        "1,1,1,Bakery,08:30,0,08:30,08:40,08:00-08:30,08:30,08:20,09:25,4,5,0,Back door,,",
-        "1,2,2,Deli,08:50,10,09:00,09:05,09:00-10:00,10:00,08:20,09:25,2,10,0,,,",
+        "travel_estimate,planned_with,reason,explanation",
+        "1,1,1,Bakery,08:30,0,08:30,08:40,08:00-08:30,08:30,08:20,09:25,4,5,0,Back door,estimate at 30 km/h,"
+        "vehicles 2; capacity 10; shift 07:00-17:00,,",
+        "1,2,2,Deli,08:50,10,09:00,09:05,09:00-10:00,10:00,08:20,09:25,2,10,0,,estimate at 30 km/h,,,",
     ]
     # 15 minutes of service and 10 of driving must end by 17:00.
     assert rows[3][8:10] == ["", "16:35"]

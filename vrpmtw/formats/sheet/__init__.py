@@ -6,12 +6,27 @@ import re
 
 from vrpmtw.base.text import peek
 from vrpmtw.formats.sheet.grid import DELIMITERS, OLD_WORKBOOK, WORKBOOK
-from vrpmtw.formats.sheet.plan_reader import parse_routes, parse_stated, promised_windows
-from vrpmtw.formats.sheet.plan_writer import dumps
+from vrpmtw.formats.sheet.plan.reader import (
+    parse_routes,
+    parse_stated,
+    promised_windows,
+    refuse_forgotten_flags,
+    stated_times,
+)
+from vrpmtw.formats.sheet.plan.writer import dumps
 from vrpmtw.formats.sheet.problem import parse
 from vrpmtw.formats.sheet.table import HEADER_WITHIN
 
-__all__ = ["dumps", "looks_like_sheet", "parse", "parse_routes", "parse_stated", "promised_windows"]
+__all__ = [
+    "dumps",
+    "looks_like_sheet",
+    "parse",
+    "parse_routes",
+    "parse_stated",
+    "promised_windows",
+    "refuse_forgotten_flags",
+    "stated_times",
+]
 
 _HEADER_WORD = r"(?:name|lat|latitude|lon|lng|longitude|x|y|type|windows?|vehicle|visit|address|customer)"
 

@@ -12,7 +12,7 @@ from vrpmtw.base.errors import InputError
 from vrpmtw.base.limits import MAX_WINDOWS
 from vrpmtw.base.values import Window
 from vrpmtw.formats.sheet.grid import Number
-from vrpmtw.formats.sheet.quantities import plain
+from vrpmtw.formats.sheet.quantities import number, plain
 from vrpmtw.formats.sheet.table import quoted
 from vrpmtw.model.problem import Problem
 
@@ -239,6 +239,17 @@ def in_problem(problem: Problem, cell: str) -> list[Window]:
         day = problem.first_day + datetime.timedelta(min(days.pop(), 10**6))
         found = [span._replace(day=span.day or day) for span in found]
     return [span.counted_from(problem.first_day) for span in found]
+
+
+def moment_in_problem(problem: Problem, cell: str) -> float:
+    """One time as the problem counts it: `08:30`, `2026-03-25 08:30`, or a number where it has no clock."""
+    if not problem.clock:
+        return number(cell, "the time")
+    text = _single_time(cell, "time")
+    found = _moment(text, 0, None)
+    if not found or found.end < len(text):
+        raise InputError(f"the time {quoted(cell)} cannot be read. Write it as 08:30.")
+    return Span(found.day, _seconds(found.clock, "the time"), 0).counted_from(problem.first_day)[0]
 
 
 def _between_numbers(text: str) -> Window:

@@ -8,18 +8,23 @@ import re
 _CELL_START = r"(?:\A|(?<=[;\t\r\n]))"
 _FORMULA = r"(?:['\"]|[^\S\t\r\n])*[-+=@\uff0d\uff0b\uff1d\uff20]"
 _NEGATIVE_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?")
+_BEFORE_FORMULA = re.compile(f"{_CELL_START}(?={_FORMULA})")
+_ESCAPE = re.compile(f"{_CELL_START}'(?={_FORMULA})")
+_UNWRITABLE = re.compile("[\0\ud800-\udfff]")
+_HARMLESS = re.compile(r"(?:[0-9A-Za-z][ -:<-~]*)?")  # Most cells, and quick to tell.
 
 
 def writable(text: str) -> str:
     """Without NUL and lone surrogates, which JSON can hold and a text file cannot."""
-    return re.sub("[\0\ud800-\udfff]", "\ufffd", text)
+    return _UNWRITABLE.sub("\ufffd", text)
 
 
 def escape(text: str) -> str:
     """An apostrophe before what would be a formula. Text that has one there already gets another."""
-    text = writable(text)
-    return text if _NEGATIVE_NUMBER.fullmatch(text) else re.sub(f"{_CELL_START}(?={_FORMULA})", "'", text)
+    if _HARMLESS.fullmatch(text) or _NEGATIVE_NUMBER.fullmatch(text):
+        return text
+    return _BEFORE_FORMULA.sub("'", writable(text))
 
 
 def unescape(cell: str) -> str:
-    return re.sub(f"{_CELL_START}'(?={_FORMULA})", "", cell)
+    return _ESCAPE.sub("", cell) if "'" in cell else cell

@@ -1,0 +1,1 @@
+"""A plan as a spreadsheet, out and back in."""
