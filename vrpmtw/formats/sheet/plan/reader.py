@@ -8,7 +8,7 @@ import functools
 import itertools
 import re
 from collections.abc import Collection, Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from vrpmtw.base.errors import InputError
 from vrpmtw.base.text import warn
@@ -69,7 +69,7 @@ def parse_stated(data: bytes, source: str, problem: Problem) -> StatedPlan:
     return StatedPlan(routes, unassigned, booked=booked, place_breaks=sheet.finder.step is None)
 
 
-def promised_windows(data: bytes, source: str, problem: Problem) -> dict[StepKey, Window]:
+def promised_windows(data: bytes, source: str, problem: Problem) -> dict[Any, Window]:
     """By task, the window that each row books: what `vrpmtw.pin` takes.
 
     The stops file may have gained, lost or reordered rows since. A row with no window promises nothing.
