@@ -1,11 +1,13 @@
-"""Refuse a matrix that would not fit in memory, before anything is spent on it."""
+"""Memory for large problems: whether a matrix fits, and making many objects at once."""
 
 from __future__ import annotations
 
+import gc
 import math
 import os
 import re
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
@@ -45,3 +47,15 @@ def available() -> float:
         with suppress(OSError):
             caps += [int(figure) * unit for figure in re.findall(pattern, Path(path).read_text())]
     return min(caps)
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """While many objects are made that all stay, the garbage collector would walk them again and again."""
+    running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if running:
+            gc.enable()

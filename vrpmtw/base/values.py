@@ -44,6 +44,8 @@ def number(value: Any, what: str, *, unbounded: bool = False) -> float:
 
 def whole(value: Any, what: str, most: int = 2**64 - 1) -> int:
     """A whole number from 0 to `most`."""
+    if type(value) is int and 0 <= value <= most:
+        return value
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     if isinstance(value, bool) or not isinstance(value, int | np.integer):
@@ -70,7 +72,7 @@ def items(value: Any, what: str) -> tuple[Any, ...]:
 
 
 def mapping(value: Any, what: str) -> Mapping[Any, Any]:
-    if not isinstance(value, Mapping):
+    if type(value) is not dict and not isinstance(value, Mapping):
         raise InputError(f"{what} must be a mapping, not {shown(value)}.")
     return value
 
@@ -79,8 +81,11 @@ def window(value: Any, what: str) -> Window:
     bounds = items(value, what)
     if len(bounds) != 2:
         raise InputError(f"{what} must be a pair (opens, closes), not {shown(value)}.")
-    opens = number(bounds[0], f"the opening of {what}")
-    closes = number(bounds[1], f"the close of {what}", unbounded=True)
+    opens, closes = bounds
+    if type(opens) is type(closes) is float and 0 <= opens <= closes <= MAX_NUMBER:
+        return bounds
+    opens = number(opens, f"the opening of {what}")
+    closes = number(closes, f"the close of {what}", unbounded=True)
     if closes < opens:
         raise InputError(f"{what} [{shown(opens)}, {shown(closes)}] closes before it opens.")
     return opens, closes
@@ -88,13 +93,16 @@ def window(value: Any, what: str) -> Window:
 
 def amounts(value: Any, what: str) -> tuple[float, ...]:
     """One number a unit; a bare number is a single unit."""
-    units = (value,) if isinstance(value, numbers.Real) else items(value, what)
+    bare = type(value) not in (tuple, list) and isinstance(value, numbers.Real)
+    units = (value,) if bare else items(value, what)
     if len(units) > MAX_UNITS:
         raise InputError(f"{what} has {len(units):,} units; the limit is {MAX_UNITS}.")
-    return tuple(number(unit, what) for unit in units)
+    return tuple([number(unit, what) for unit in units]) if units else ()
 
 
 def skills(value: Any) -> frozenset[int | str]:
+    if type(value) is frozenset and not value:
+        return value  # shared, where each new one would take 216 bytes
     named = (value,) if isinstance(value, str) else items(value, "skills")
     return frozenset(skill if isinstance(skill, str) else whole(skill, "a skill") for skill in named)
 

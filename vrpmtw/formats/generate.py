@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import random
+from collections.abc import Callable
 
 from vrpmtw.base import values
 from vrpmtw.base.errors import InputError
@@ -18,6 +19,7 @@ TIME_PER_VISIT = SERVICE + 2 * SPACING  # windows make a leg about twice as long
 MAX_WIDTH = 10**9
 
 Range = int | tuple[int, int]
+Draw = Callable[[int, int], int]
 
 
 def generate(
@@ -41,11 +43,11 @@ def generate(
     widths = None if width is None else _range(width, "width", 0, MAX_WIDTH)
     if layout not in LAYOUTS:
         raise InputError(f"layout must be one of {', '.join(LAYOUTS)}, not {values.shown(layout)}.")
-    rng = random.Random(values.whole(seed, "seed"))
+    draw = _drawing(values.whole(seed, "seed"))
 
     side = round(SPACING * math.sqrt(visits))
     depot = side // 2, side // 2
-    points = _points(rng, visits, side, layout)
+    points = _points(draw, visits, side, layout)
     reach = [math.ceil(math.dist(depot, point)) for point in points]
     room_for_windows = counts[1] * (2 + (widths[1] if widths else 2))
     day = 2 * max(reach) + SERVICE + max(TIME_PER_VISIT * (route_length - 1), room_for_windows)
@@ -57,11 +59,25 @@ def generate(
         [0, *depot, 0, 0, 0, 0, 0, day],
     ]
     for number, (point, way) in enumerate(zip(points, reach, strict=True), 1):
-        demand = min(rng.randint(5, 2 * MEAN_DEMAND - 5), capacity)
-        count = rng.randint(*counts)
-        bounds = _window_bounds(rng, way, day - way - SERVICE, count, widths)
+        demand = min(draw(5, 2 * MEAN_DEMAND - 5), capacity)
+        count = draw(*counts)
+        bounds = _window_bounds(draw, way, day - way - SERVICE, count, widths)
         rows.append([number, *point, SERVICE, demand, 1, 1, count, *bounds])
     return "".join(" ".join(map(str, row)) + "\n" for row in rows)
+
+
+def _drawing(seed: int) -> Draw:
+    """Whole numbers from a least to a most. They are those of `randint`, which spends its time on checks."""
+    bits = random.Random(seed).getrandbits
+
+    def draw(least: int, most: int) -> int:
+        choices = most - least + 1
+        size = choices.bit_length()
+        while (drawn := bits(size)) >= choices:
+            pass
+        return least + drawn
+
+    return draw
 
 
 def _range(given: Range, what: str, least: int, most: int) -> tuple[int, int]:
@@ -76,12 +92,12 @@ def _range(given: Range, what: str, least: int, most: int) -> tuple[int, int]:
     return low, high
 
 
-def _points(rng: random.Random, count: int, side: int, layout: str) -> list[tuple[int, int]]:
+def _points(draw: Draw, count: int, side: int, layout: str) -> list[tuple[int, int]]:
     def anywhere() -> tuple[int, int]:
-        return rng.randint(0, side), rng.randint(0, side)
+        return draw(0, side), draw(0, side)
 
     def near(centre: int) -> int:
-        return min(side, max(0, centre + rng.randint(-3, 3) + rng.randint(-3, 3)))
+        return min(side, max(0, centre + draw(-3, 3) + draw(-3, 3)))
 
     clustered = {"random": 0, "mixed": count // 2, "clustered": count}[layout]
     centres = [anywhere() for _ in range(math.ceil(clustered / CLUSTER_SIZE))]
@@ -90,13 +106,14 @@ def _points(rng: random.Random, count: int, side: int, layout: str) -> list[tupl
 
 
 def _window_bounds(
-    rng: random.Random, first: int, last: int, count: int, widths: tuple[int, int] | None
+    draw: Draw, first: int, last: int, count: int, widths: tuple[int, int] | None
 ) -> list[int]:
     """Openings and closes of `count` disjoint windows, one in each equal share of the time given."""
     bounds = []
-    for share in range(count):
-        begins, ends = (first + (last - first) * edge // count for edge in (share, share + 1))
-        width = rng.randint(*(widths or ((ends - begins) // 4, (ends - begins) // 2)))
-        opens = rng.randint(begins, ends - 1 - width)
+    ends = first
+    for share in range(1, count + 1):
+        begins, ends = ends, first + (last - first) * share // count
+        width = draw(*(widths or ((ends - begins) // 4, (ends - begins) // 2)))
+        opens = draw(begins, ends - 1 - width)
         bounds += [opens, opens + width]
     return bounds

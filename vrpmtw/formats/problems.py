@@ -7,6 +7,7 @@ from typing import Any
 
 from vrpmtw.base import values
 from vrpmtw.base.errors import InputError
+from vrpmtw.base.memory import collector_paused
 from vrpmtw.base.text import decode, numbered_lines, peek
 from vrpmtw.formats import belhaiza, lilim, sheet, sol, solomon, vrplib
 from vrpmtw.formats.vroom import document
@@ -31,7 +32,8 @@ def parse(data: bytes, source: str, *, speed: float | None = None, **sheet_optio
                     f"{source}: this format states its own fleet, so the options for spreadsheets do not "
                     f"apply: {', '.join(sheet_options)}."
                 )
-            problem = parse_text(decode(data, source), source)
+            with collector_paused():
+                problem = parse_text(decode(data, source), source)
             return problem if speed is None else dataclasses.replace(problem, speed=speed)
     if sheet.looks_like_sheet(data):
         return sheet.parse(data, source, speed=speed, **sheet_options)
