@@ -69,7 +69,7 @@ def test_no_coordinates_no_map_and_no_routes_no_fault():
         [Visit(1, windows=[(5, 9)])], [Vehicle(start=None, end=None)], matrices=[[0, 1], [1, 0]]
     )
     assert 'id="map"' not in html.dumps(make_plan(problem, "distance", {1: [1]}))
-    assert "Stops served 0 of 1 Left out 1" in words(make_plan(problem, "distance", {}))
+    assert "Stops served 0 of 1 Unassigned 1" in words(make_plan(problem, "distance", {}))
 
 
 @pytest.mark.parametrize(

@@ -7,8 +7,8 @@ import math
 import time
 from typing import TYPE_CHECKING, Any
 
-from vrpmtw.cli import inputs, outputs, run_options
-from vrpmtw.cli.console import ExitCode, tell
+from vrpmtw.cli import driver_sheets, inputs, outputs, run_options
+from vrpmtw.cli.console import ExitCode, stdin_has_data, tell
 from vrpmtw.model.interrupted import Interrupted
 from vrpmtw.report.progress import progress_bar
 
@@ -31,10 +31,14 @@ examples:
 def add_parser(subparsers: Any) -> None:
     parser = subparsers.add_parser("run", help="solve a problem", description=_DESCRIPTION, epilog=_EXAMPLES)
     parser.add_argument(
-        "file", nargs="?", metavar="FILE", help="the problem, or - for stdin (default: an example)"
+        "file",
+        nargs="?",
+        metavar="FILE",
+        help="the problem, or - for stdin (default: what is piped in, else an example)",
     )
     inputs.add_objective_option(parser)
     outputs.add_output_option(parser)
+    parser.add_argument("--sheets", metavar="FOLDER", help="write a page for each driver into this folder")
     parser.add_argument("--quiet", "-q", action="store_true", help="print only warnings and errors")
 
     add = parser.add_argument_group("the search").add_argument
@@ -68,14 +72,22 @@ def _seconds(text: str) -> float:
 def _run(args: argparse.Namespace) -> int:
     from vrpmtw.report import terminal
 
+    if args.file is None and "-" not in (args.initial, args.pin) and stdin_has_data():
+        args.file = "-"
     inputs.refuse_second_stdin(args.file, args.initial, args.pin)
     outputs.refuse_unwritable(args.output)
+    if args.sheets is not None:
+        driver_sheets.refuse_unwritable(args.sheets)
+    if args.file is None and "-" in args.output:  # else the report's title says so
+        tell("warning: no FILE was given, so this is the built-in example. To read standard input, give -.")
     try:
         plan, code = _search(args), ExitCode.OK
     except Interrupted as interruption:
         plan, code = interruption.plan, ExitCode.INTERRUPTED
         tell("interrupted: the plan is the best found so far.")
     outputs.write_outputs(plan, args.output)
+    if args.sheets is not None:
+        driver_sheets.write(plan, args.sheets)
     if not args.quiet and "-" not in args.output:
         print(terminal.dumps(plan), end="")
     return code

@@ -7,11 +7,12 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from vrpmtw.model import words
+from vrpmtw.model import rules, words
 from vrpmtw.model.members import ALWAYS
-from vrpmtw.model.plan import Route, Stop
+from vrpmtw.model.plan import Pause, Route, Step
 from vrpmtw.model.problem import Problem
-from vrpmtw.model.vehicle import Vehicle
+from vrpmtw.model.vehicle import Break
+from vrpmtw.model.visit import Task
 
 
 class StopTimes(NamedTuple):
@@ -24,7 +25,7 @@ class StopTimes(NamedTuple):
     latest: str
 
 
-def stop_times(problem: Problem, stop: Stop) -> StopTimes:
+def stop_times(problem: Problem, stop: Step) -> StopTimes:
     """Rounded so that the start stays in its window, and the latest start promises no more than there is."""
     opens, closes = stop.window or ALWAYS
     latest = min(closes, max(round(stop.latest_start, 6), stop.start, opens))
@@ -73,14 +74,28 @@ def amounts(units: Sequence[float]) -> str:
     return " / ".join(words.number(unit, 6) for unit in units)
 
 
+def task_name(task: Task) -> str:
+    """The name, else `Visit 7`. An end of a shipment says which it is: `Mill (pickup)`, `Pickup 7`."""
+    if not task.name:
+        return f"{task.noun.capitalize()} {task.id}"
+    return task.name if task.shipment is None else f"{task.name} ({task.type})"
+
+
+def pause_name(pause: Pause) -> str:
+    """`Reload`, `Break` or `Break: lunch`."""
+    name = pause.of.name if isinstance(pause.of, Break) else ""
+    return pause.type.capitalize() + (f": {name}" if name and name.casefold() != "break" else "")
+
+
 def cost_is_time(problem: Problem) -> bool:
     """Whether no price is set, so that cost is seconds of driving or of working."""
-    plain = Vehicle()
-    prices = ("fixed_cost", "per_hour", "per_km", "per_task_hour")
     return (
         problem.clock
         and all(matrices.costs is None for matrices in problem.matrices.values())
-        and all(
-            getattr(vehicle, key) == getattr(plain, key) for vehicle in problem.vehicles for key in prices
-        )
+        and rules.rules_in_use(problem).keys().isdisjoint(("prices", "overtime", "prize", "window_costs"))
     )
+
+
+def time_paid(objective: str) -> str:
+    """What cost is, where it is time."""
+    return "driving" if objective == "distance" else "working time"

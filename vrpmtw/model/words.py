@@ -69,6 +69,11 @@ def length(problem: Problem, time: float) -> str:
     return f"{hours} h {minutes:02} min" if hours else f"{minutes} min"
 
 
+def distance(problem: Problem, value: float) -> str:
+    """In kilometres where the problem counts in metres."""
+    return f"{value / 1000:,.1f} km" if problem.clock or problem.geographic else number(value)
+
+
 def _clock(problem: Problem, time: int) -> str:
     days, rest = divmod(time, DAY)
     clock = f"{rest // 3600:02}:{rest // 60 % 60:02}" + (f":{rest % 60:02}" if rest % 60 else "")

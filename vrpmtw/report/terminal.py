@@ -1,76 +1,108 @@
-"""A plan as plain text: a table for each route, the visits left out, and the totals."""
+"""A plan as plain text: a table for each route, the unassigned tasks, and the totals."""
 
 from __future__ import annotations
 
 import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 
-from vrpmtw.model.plan import Plan, Route
+from vrpmtw.model import display
+from vrpmtw.model.plan import Pause, Plan, Route, Stop
 from vrpmtw.model.problem import Problem
-from vrpmtw.model.travel import estimate_note
 from vrpmtw.model.vehicle import Vehicle
-from vrpmtw.model.visit import Visit
-from vrpmtw.model.words import counted, length, moment, number, safe, window
+from vrpmtw.model.visit import Task, Visit
+from vrpmtw.model.words import counted, distance, length, moment, number, safe, window
+from vrpmtw.report import totals
 
+MOST_TABULATED = 2_000  # tasks; a larger plan gets a line for each route
+MOST_LINES = 200  # of routes, and of unassigned tasks, in such a plan
 _LONGEST_NAME = 40
 
 
 def dumps(plan: Plan) -> str:
     """The totals come last, where they stay on the screen. The same plan always gives the same text."""
     problem = plan.problem
-    title = f"{counted(len(problem.visits), 'visit')}, objective {plan.objective}"
+    title = counted(len(problem.visits), "visit")
+    title += f", {counted(len(problem.shipments), 'shipment')}" if problem.shipments else ""
+    title += f", objective {plan.objective}"
     blocks = [[f"{safe(problem.name)}: {title}" if problem.name else title]]
-    blocks += [_route(problem, route) for route in plan.routes]
+    in_full = len(problem.tasks) <= MOST_TABULATED
+    if in_full:
+        blocks += [[_heading(problem, route), *steps_table(problem, route)] for route in plan.routes]
+    else:
+        lines = [_heading(problem, route) for route in plan.routes[:MOST_LINES]]
+        if len(plan.routes) > MOST_LINES:
+            lines.append(f"... and {len(plan.routes) - MOST_LINES:,} more")
+        blocks.append([*lines, "The plan is too large to list here: --output plan.csv has every stop."])
     if plan.unassigned:
-        reasons = [f"  {_label(u.visit)} ({u.reason}): {safe(u.explanation)}" for u in plan.unassigned]
-        blocks.append(["Unassigned", *reasons])
+        blocks.append(_unassigned(plan, MOST_TABULATED if in_full else MOST_LINES))
     blocks.append(_totals(plan))
     return "\n\n".join("\n".join(block) for block in blocks) + "\n"
 
 
-def _route(problem: Problem, route: Route) -> list[str]:
-    departure, end = (moment(problem, time, route.vehicle.shift) for time in (route.departure, route.end))
-    heading = (
+def _heading(problem: Problem, route: Route) -> str:
+    departure, end = display.route_times(problem, route)
+    overtime = f"overtime {length(problem, route.overtime)}, " if route.overtime else ""
+    return (
         f"Vehicle {_label(route.vehicle)}: departure {departure}, end {end}, "
-        f"{counted(len(route.stops), 'visit')}, cost {route.cost:.3f}"
+        f"{counted(len(route.stops), 'visit')}, {overtime}cost {route.cost:.3f}"
     )
+
+
+def steps_table(problem: Problem, route: Route) -> list[str]:
     rows = [("visit", "arrival", "waiting", "start", "window")]
-    for stop in route.stops:
-        start = moment(problem, stop.start, stop.window)
-        arrival = moment(problem, stop.arrival) if stop.waiting else start
-        booked = window(problem, stop.window) or "any time"
-        rows.append((_label(stop.visit), arrival, length(problem, stop.waiting), start, booked))
-    return [heading, *_table(rows)]
+    for step in route.steps:
+        start = moment(problem, step.start, step.window)
+        arrival = moment(problem, step.arrival) if step.waiting else start
+        booked = window(problem, step.window) or "any time"
+        if isinstance(step, Stop) and step.window_cost:
+            booked += f", costs {number(step.window_cost)}"
+        name = _task_label(step.task) if isinstance(step, Stop) else _pause_label(problem, step)
+        rows.append((name, arrival, length(problem, step.waiting), start, booked))
+    return _table(rows)
+
+
+def _unassigned(plan: Plan, most: int) -> list[str]:
+    lines = ["Unassigned"]
+    for left in plan.unassigned[:most]:
+        prize = "" if left.visit.prize is None else f", prize {number(left.visit.prize)}"
+        lines.append(f"  {_task_label(left.task)} ({left.reason}{prize}): {safe(left.explanation)}")
+    if others := Counter(left.reason for left in plan.unassigned[most:]):
+        reasons = ", ".join(f"{count:,} {reason}" for reason, count in others.most_common())
+        lines.append(f"  ... and {others.total():,} more: {reasons}")
+    return lines
 
 
 def _totals(plan: Plan) -> list[str]:
-    problem, routes = plan.problem, plan.routes
-    served = counted(len(problem.visits) - len(plan.unassigned), "visit")
-    times = {
-        "Driving": sum(route.travel_time for route in routes),
-        "service": sum(stop.setup + stop.service for route in routes for stop in route.stops),
-        "waiting": sum(route.waiting for route in routes),
-    }
-    figures = [f"{what} {length(problem, time)}" for what, time in times.items()]
-    if routes and all(route.distance is not None for route in routes):
-        distance = sum(route.distance or 0 for route in routes)
-        figures.append(
-            f"distance {number(distance / 1000, 1)} km"
-            if problem.geographic
-            else f"distance {number(distance)}"
-        )
-    lines = [
-        f"{counted(len(routes), 'route')}, {served} served, {len(plan.unassigned):,} unassigned",
-        ", ".join(figures),
-        estimate_note(problem),
+    problem = plan.problem
+    served = counted(len(problem.tasks) - len(plan.unassigned), "visit")
+    figures = [f"{what} {length(problem, time)}" for what, time in totals.times(plan).items()]
+    if (driven := totals.distance(plan)) is not None:
+        figures.append(f"distance {distance(problem, driven)}")
+    prices = [f"{what} {number(price, 3)}" for what, price in totals.prices(plan).items()]
+    return [
+        f"{counted(len(plan.routes), 'route')}, {served} served, {len(plan.unassigned):,} unassigned",
+        *(", ".join(parts).capitalize() for parts in (figures, prices) if parts),
+        *totals.notes(plan),
         f"Cost {plan.cost:.3f}",
     ]
-    return [line for line in lines if line]
+
+
+def _task_label(task: Task) -> str:
+    return _label(task.visit) if task.shipment is None else f"{task.type} {_label(task.visit)}"
+
+
+def _pause_label(problem: Problem, pause: Pause) -> str:
+    return f"({_cut(display.pause_name(pause))}, {length(problem, pause.service)})"
 
 
 def _label(owner: Visit | Vehicle) -> str:
-    name = safe(owner.name)
-    return f"{owner.id} {name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 3] + '...'}".rstrip()
+    return f"{owner.id} {_cut(owner.name)}".rstrip()
+
+
+def _cut(name: str) -> str:
+    name = safe(name)
+    return name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 3] + "..."
 
 
 def _table(rows: Sequence[Sequence[str]]) -> list[str]:

@@ -47,7 +47,7 @@ def chart(plan: Plan) -> Markup | None:
     )
     what = "cost"
     if display.cost_is_time(problem):
-        what = "driving time" if plan.objective == "distance" else "working time"
+        what = display.time_paid(plan.objective)
     caption = (
         f"The best plan's {what} went from {phrases.cost(problem, history[0][1])} to "
         f"{phrases.cost(problem, history[-1][1])} in {words.number(last)} s and "

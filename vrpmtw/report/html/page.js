@@ -11,7 +11,7 @@ function mark(route) {
   marked = route;
   all(".marked").forEach((element) => element.classList.remove("marked"));
   all(`[data-route="${route}"]`).forEach((element) => element.classList.add("marked"));
-  document.getElementById("overview").classList.toggle("marking", route !== null);
+  document.getElementById("overview")?.classList.toggle("marking", route !== null);
 }
 for (const type of ["pointerover", "focusin"]) {
   document.addEventListener(type, (event) => mark(routeOf(event) ?? kept));
@@ -23,55 +23,6 @@ document.addEventListener("click", (event) => {
   if (link) document.querySelector(link.hash).open = true;
 });
 
-const map = document.querySelector("#map svg");
-if (map) {
-  const { width, height } = map.viewBox.baseVal;
-  const view = { x: 0, y: 0, zoom: 1 };
-  const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
-  const unit = () => 1 / (map.getScreenCTM()?.a || 1);
-  function show() {
-    view.x = clamp(view.x, 0, width - width / view.zoom);
-    view.y = clamp(view.y, 0, height - height / view.zoom);
-    map.setAttribute("viewBox", `${view.x} ${view.y} ${width / view.zoom} ${height / view.zoom}`);
-    // Markers keep their size as the map grows, and shrink a little on a narrow screen.
-    map.style.setProperty("--size", unit() * clamp(map.clientWidth / 520, 0.8, 1));
-    map.classList.toggle("zoomed", view.zoom > 1);
-    map.classList.toggle("close", view.zoom >= 4);
-  }
-  function zoomBy(factor, x = view.x + width / view.zoom / 2, y = view.y + height / view.zoom / 2) {
-    const zoom = clamp(view.zoom * factor, 1, 64);
-    view.x = x - ((x - view.x) * view.zoom) / zoom;
-    view.y = y - ((y - view.y) * view.zoom) / zoom;
-    view.zoom = zoom;
-    show();
-  }
-  all("[data-zoom]").forEach((button) => (button.onclick = () => zoomBy(Number(button.dataset.zoom))));
-  map.ondblclick = (event) => {
-    const point = new DOMPoint(event.clientX, event.clientY).matrixTransform(map.getScreenCTM().inverse());
-    zoomBy(2, point.x, point.y);
-  };
-  let grip = null;
-  map.onpointerdown = (event) => (grip = { x: event.clientX, y: event.clientY, view: { ...view } });
-  map.onpointermove = (event) => {
-    if (!grip || !event.buttons || view.zoom === 1) return;
-    const [dx, dy] = [event.clientX - grip.x, event.clientY - grip.y];
-    grip.dragged ||= Math.hypot(dx, dy) > 4;
-    view.x = grip.view.x - dx * unit();
-    view.y = grip.view.y - dy * unit();
-    show();
-  };
-  map.onclick = (event) => {
-    if (!grip?.dragged) {
-      kept = routeOf(event) === kept ? null : routeOf(event);
-      mark(kept);
-      const row = document.querySelector("#fleet .marked");
-      if (row) row.parentNode.scrollTop = row.offsetTop - row.parentNode.clientHeight / 2;
-    }
-    grip = null;
-  };
-  new ResizeObserver(show).observe(map);
-}
-
 const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 document.getElementById("find")?.addEventListener("input", (event) => {
   const wanted = plain(event.target.value).trim();
@@ -80,7 +31,47 @@ document.getElementById("find")?.addEventListener("input", (event) => {
   });
 });
 
+document.getElementById("date")?.addEventListener("input", (event) => {
+  const style = { weekday: "short", day: "numeric", month: "short", year: "numeric", timeZone: "UTC" };
+  const day = event.target.valueAsDate?.toLocaleDateString("en-GB", style).replace(",", "") ?? "";
+  all("summary time").forEach((time) => (time.textContent = day));
+});
+
+// Paper shows every route unfolded, or only the one whose button was pressed.
 let folded = [];
 addEventListener("beforeprint", () => (folded = all("details:not([open])")).forEach((d) => (d.open = true)));
 addEventListener("afterprint", () => folded.forEach((details) => (details.open = false)));
-document.getElementById("print").onclick = () => print();
+const unchoose = () => document.querySelector(".chosen")?.classList.remove("chosen");
+function printOnly(sheet) {
+  unchoose();
+  sheet?.classList.add("chosen");
+  print();
+}
+// A phone's print() returns before the page is laid out, so the choice stands until the next touch or key.
+for (const type of ["pointerdown", "keydown"]) {
+  addEventListener(type, unchoose);
+}
+
+// The saved page holds one sheet, and nothing of the other routes or of prices.
+function save(sheet) {
+  const title = sheet.querySelector("h3").textContent;
+  const copy = sheet.cloneNode(true);
+  copy.className = "route";
+  copy.querySelectorAll('.price, [data-do="save"]').forEach((part) => part.remove());
+  const head = document.head.cloneNode(true);
+  head.querySelector("title").textContent = title;
+  const body = document.body.cloneNode();
+  body.className = "alone";
+  const shared = (selector) => document.querySelector(selector).cloneNode(true);
+  body.append(shared(".definitions"), copy, shared("script"));
+  const page = `<!doctype html>\n<html lang="en">${head.outerHTML}${body.outerHTML}</html>\n`;
+  const link = document.createElement("a");
+  link.href = URL.createObjectURL(new Blob([page], { type: "text/html" }));
+  link.download = `${title}.html`;
+  link.click();
+}
+
+document.addEventListener("click", (event) => {
+  const action = { print: printOnly, save }[event.target.dataset?.do];
+  action?.(event.target.closest(".route"));
+});

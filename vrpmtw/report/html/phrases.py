@@ -1,4 +1,4 @@
-"""How the page words a name, a window, a distance and a cost, and which colour a route has."""
+"""How the page words a day, a window and a cost, and which colour a route has."""
 
 from __future__ import annotations
 
@@ -7,8 +7,8 @@ import math
 
 from vrpmtw.base.values import Window
 from vrpmtw.model import display, words
+from vrpmtw.model.plan import Stop
 from vrpmtw.model.problem import Problem
-from vrpmtw.model.visit import Visit
 from vrpmtw.report.html.markup import Markup, tag
 
 # Each is dark enough for white digits.
@@ -24,15 +24,6 @@ def colour(index: int) -> str:
 def of_route(index: int) -> dict[str, object]:
     """The attributes of anything that belongs to a route, and is marked with it."""
     return {"data_route": index, "style": f"--route:{colour(index)}"}
-
-
-def name(visit: Visit) -> str:
-    return visit.name or f"Visit {visit.id}"
-
-
-def name_and_notes(visit: Visit) -> list[Markup]:
-    notes = [tag("span", str(note), title=title) for title, note in visit.extra.items() if note]
-    return [tag("b", name(visit)), *([tag("small.notes", notes)] if notes else [])]
 
 
 def day(problem: Problem, time: float) -> str:
@@ -64,12 +55,12 @@ def windows(problem: Problem, spans: list[Window], most: int) -> str:
     return ", ".join(window(problem, span) for span in spans[:most]) + more
 
 
-def distance(problem: Problem, length: float) -> str:
-    return f"{length / 1000:,.1f} km" if problem.clock or problem.geographic else f"{length:,.1f}"
-
-
 def cost(problem: Problem, value: float) -> str:
     return words.length(problem, value) if display.cost_is_time(problem) else f"{value:,.2f}"
+
+
+def window_cost(stop: Stop) -> Markup | None:
+    return tag("small.price", f"costs {words.number(stop.window_cost)}") if stop.window_cost else None
 
 
 def round_step(least: float) -> float:

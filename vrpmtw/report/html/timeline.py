@@ -1,4 +1,4 @@
-"""Time drawn from left to right: windows, and driving, waiting and service."""
+"""Time drawn from left to right: windows, and driving, waiting, service, breaks and reloads."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 
 from vrpmtw.base.values import Window
 from vrpmtw.model import words
-from vrpmtw.model.plan import Route, Stop
+from vrpmtw.model.plan import Pause, Route, Stop
 from vrpmtw.model.problem import Problem
 from vrpmtw.model.words import DAY
 from vrpmtw.report.html import phrases
@@ -15,7 +15,13 @@ from vrpmtw.report.html.markup import Content, Markup, tag
 
 WIDTH = 1000
 _CLOCK_STEPS = [minutes * 60 for minutes in (1, 2, 5, 10, 15, 30, 60, 120, 180, 240, 360, 720, 1440)]
-_BANDS = {"window": (1, 18), "booked": (1, 18), "drive": (8, 4), "wait": (7, 6), "service": (4, 12)}
+_BANDS = {
+    **dict.fromkeys(("window", "booked"), (1, 18)),
+    **dict.fromkeys(("service", "break", "reload"), (4, 12)),
+    "drive": (8, 4),
+    "wait": (7, 6),
+    "overtime": (17, 3),
+}
 
 
 class Axis:
@@ -86,55 +92,64 @@ def own_axis(problem: Problem, route: Route) -> Axis:
     return Axis(problem, min(times), max(times))
 
 
-def _activity(axis: Axis, stops: Sequence[Stop], home: Sequence[Window], offset: float) -> Content:
-    def moved(spans: Iterable[Window]) -> list[Window]:
-        return [(start - offset, end - offset) for start, end in spans]
+def _activity(axis: Axis, steps: Sequence[Stop | Pause], offset: float = 0) -> Content:
+    def bars(kind: str, spans: Iterable[Window], least: float = 0) -> Markup | None:
+        return axis.bars(kind, [(start - offset, end - offset) for start, end in spans], least)
 
     return [
-        axis.bars("drive", moved([*((s.arrival - s.travel_time, s.arrival) for s in stops), *home])),
-        axis.bars("wait", moved((s.arrival, s.start) for s in stops)),
-        axis.bars("service", moved((s.start, s.end) for s in stops), least=3),
+        bars("drive", ((s.arrival - s.travel_time, s.arrival) for s in steps)),
+        bars("wait", ((s.arrival, s.start) for s in steps)),
+        bars("service", ((s.start, s.end) for s in steps if isinstance(s, Stop)), 3),
+        (bars(kind, ((s.start, s.end) for s in steps if s.type == kind), 3) for kind in ("break", "reload")),
     ]
 
 
-def _way_home(route: Route) -> list[Window]:
-    return [(route.stops[-1].end if route.stops else route.departure, route.end)]
+def _end_of_day(axis: Axis, route: Route, offset: float = 0) -> Content:
+    """The way home, and the overtime."""
+    free, end = (route.steps[-1].end if route.steps else route.departure) - offset, route.end - offset
+    return [axis.bars("drive", [(free, end)]), axis.bars("overtime", [(end - route.overtime, end)])]
 
 
-def whole_route(axis: Axis, route: Route) -> Markup:
-    return axis.strip(_activity(axis, route.stops, _way_home(route), midnight(axis.problem, route)))
+def whole_route(axis: Axis, route: Route, in_full: bool) -> Markup:
+    """In full with each step, and otherwise as one bar."""
+    offset = midnight(axis.problem, route)
+    if not in_full:
+        return axis.strip(axis.bars("service", [(route.departure - offset, route.end - offset)], 3))
+    return axis.strip(_activity(axis, route.steps, offset), _end_of_day(axis, route, offset))
 
 
 def last_leg(axis: Axis, route: Route) -> Markup:
-    return axis.strip(_activity(axis, (), _way_home(route), 0))
+    return axis.strip(_end_of_day(axis, route))
 
 
-def one_stop(axis: Axis, stop: Stop) -> Content:
+def one_step(axis: Axis, step: Stop | Pause) -> Content:
     """Its windows, and the way to it. Windows beyond the axis are counted at its ends."""
-    others = [span for span in stop.visit.windows if span != stop.window]
+    windows = (step.visit if isinstance(step, Stop) else step.of).windows
+    others = [span for span in windows if span != step.window]
     before = sum(closes <= axis.first for _, closes in others)
     after = sum(opens >= axis.last for opens, _ in others)
     return [
         axis.strip(
             axis.bars("window", (s for s in others if s[1] > axis.first and s[0] < axis.last), least=3),
-            axis.bars("booked", [stop.window] if stop.window else [], least=3),
-            _activity(axis, [stop], (), 0),
+            axis.bars("booked", [step.window] if step.window else [], least=3),
+            _activity(axis, [step]),
         ),
         tag("small.before", f"\u25c2{before}", title="earlier windows") if before else None,
         tag("small.after", f"{after}\u25b8", title="later windows") if after else None,
     ]
 
 
-def legend(entries: int = 5) -> Markup:
-    meanings = {
-        "drive": "driving",
-        "wait": "waiting",
-        "service": "service",
-        "booked": "window to book",
-        "window": "other window",
-    }
+def legend(routes: Sequence[Route], windows: bool = True) -> Markup:
+    """Of what these routes have."""
+    meanings = {"drive": "driving", "wait": "waiting", "service": "service"}
+    types = {step.type for route in routes for step in route.steps}
+    meanings |= {kind: kind for kind in ("break", "reload") if kind in types}
+    if any(route.overtime for route in routes):
+        meanings["overtime"] = "overtime"
+    if windows:
+        meanings |= {"booked": "window to book", "window": "other window"}
     keys = []
-    for kind, meaning in list(meanings.items())[:entries]:
+    for kind, meaning in meanings.items():
         top, height = _BANDS[kind]
         sample = tag("svg", tag(f"path.{kind}", d=f"M1 {top}h26v{height}h-26z"), viewBox="0 0 28 20")
         keys.append(tag("span", sample, meaning))
