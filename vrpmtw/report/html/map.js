@@ -2,6 +2,7 @@
 const map = document.querySelector("#map > svg, .alone .map > svg");
 if (map) {
   const figure = map.parentNode;
+  figure.append(figure.querySelector("template").content);
   const { width, height } = map.viewBox.baseVal;
   const view = { x: 0, y: 0, zoom: 1 };
   const clamp = (value, low, high) => Math.min(Math.max(value, low), high);

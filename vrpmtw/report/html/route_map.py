@@ -77,11 +77,12 @@ def single(problem: Problem, index: int, route: Route, title: str) -> Markup | N
     return drawing and tag("figure.map.paper", drawing, _controls(problem))
 
 
-def _controls(problem: Problem) -> Content:
+def _controls(problem: Problem) -> Markup:
+    """The script puts them on the one map that it brings to life."""
     buttons = (("+", "Zoom in", 2), ("\u2212", "Zoom out", 0.5), ("\u21ba", "Show all", 0))
     zoom = tag("div.zoom", (tag("button", s, aria_label=a, title=a, data_zoom=z) for s, a, z in buttons))
     if not problem.geographic:
-        return zoom
+        return tag("template", zoom)
     credit = tag(
         "a.credit",
         "\xa9 OpenStreetMap contributors",
@@ -90,7 +91,8 @@ def _controls(problem: Problem) -> Content:
         rel="noreferrer",
     )
     ask = tag("button.ask", "Street map", aria_pressed="false", title="Loads map tiles from the internet")
-    return [zoom, ask, credit, tag("small.failed", "The street map could not be loaded.", role="status")]
+    failed = tag("small.failed", "The street map could not be loaded.", role="status")
+    return tag("template", zoom, ask, credit, failed)
 
 
 def _drawing(
