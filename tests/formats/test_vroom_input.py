@@ -4,6 +4,7 @@ import math
 import pytest
 
 from vrpmtw.base.errors import InputError, InputWarning
+from vrpmtw.base.limits import MAX_VISITS
 from vrpmtw.formats.problems import parse
 from vrpmtw.model.travel import estimate_note
 from vrpmtw.model.vehicle import Vehicle
@@ -11,6 +12,7 @@ from vrpmtw.model.visit import Visit
 
 pytestmark = pytest.mark.filterwarnings("error")
 TABLE = [[0, 10, 20], [11, 0, 30], [21, 31, 0]]
+END = {"id": 1, "location_index": 1}
 
 
 def document(job=(), vehicle=(), **top):
@@ -21,6 +23,10 @@ def document(job=(), vehicle=(), **top):
     } | top
 
 
+def shipment(**keys):
+    return {"pickup": END, "delivery": END} | keys
+
+
 def parsed(given):
     return parse((given if isinstance(given, str) else json.dumps(given)).encode(), "in.json")
 
@@ -28,9 +34,9 @@ def parsed(given):
 def test_every_key_of_a_job():
     same = {"setup": 1, "service": 2, "delivery": [3], "pickup": [4], "skills": [5], "priority": 6}
     same |= {"setup_per_type": {"van": 7}, "service_per_type": {"van": 8}}
-    problem = parsed(
-        document(same | {"description": "Mill", "time_windows": [[9, 10]], "location": [11, 12]})
-    )
+    same |= {"release_time": 13, "prize": 14, "window_costs": [15], "vehicles": [4]}
+    own = {"description": "Mill", "time_windows": [[9, 10]], "location": [11, 12]}
+    problem = parsed(document(same | own, {"capacity": [9]}))
     assert problem.visits[1] == Visit(2, id=7, name="Mill", windows=[(9, 10)], **same)
     assert problem.coordinates[2].tolist() == [11, 12]
     assert not estimate_note(problem)
@@ -58,7 +64,7 @@ def test_an_absent_end_is_an_open_route_and_null_is_absent():
 
 
 def test_deprecated_keys():
-    problem = parsed(document({"amount": [3]}, matrices=None, matrix=TABLE))
+    problem = parsed(document({"amount": [3]}, {"capacity": [9]}, matrices=None, matrix=TABLE))
     assert problem.visits[1].delivery == (3,)
     assert problem.matrices["car"].durations.tolist() == TABLE
 
@@ -80,7 +86,7 @@ def test_without_matrices_equal_coordinates_are_one_location():
         (document(matrices={"car": {"durations": TABLE, "distance": TABLE}}), "Did you mean 'distances'"),
         (document(shipment=[1]), "Did you mean 'shipments'"),
         (document({"colour": "red"}), "'colour' is ignored. The nearest known key is"),
-        (document({"amount": [1], "pickup": [2]}), "'amount' is ignored"),
+        (document({"amount": [1], "pickup": [2]}, {"capacity": [9]}), "'amount' is ignored"),
         (
             document(
                 vehicle={"costs": {"per_km": 1}},
@@ -111,12 +117,23 @@ def car(**tables):
 @pytest.mark.parametrize(
     ("given", "message"),
     [
-        (document(shipments=[{}]), "shipments are not supported"),
-        (document(vehicle={"breaks": [{"id": 1}]}), "vehicle 4: breaks are not supported"),
+        (document(shipments=[{"pickup": END}]), "shipments, item 1: the shipment has no delivery"),
+        (document(shipments=[shipment(), shipment()]), "pickup 1: the id is repeated: items 1 and 2"),
+        (document(shipments=[shipment(delivery={"id": 3})]), "delivery 3: location_index is missing"),
+        (document(shipments=[shipment(amount=[-1])]), "the shipment of pickup 1: amount is negative"),
+        (document(vehicle={"breaks": [{}]}), "vehicle 4: breaks, item 1: the break has no id"),
+        (document(vehicle={"breaks": [{"id": 2, "service": -1}]}), "vehicle 4: break 2: service is negative"),
         (
-            document(vehicle={"steps": [{"type": "pickup", "id": 1}]}),
-            "vehicle 4: step 1: .*shipments are not",
+            document(vehicle={"breaks": [{"id": 2, "service": 9}], "time_window": [0, 8]}),
+            "vehicle 4: break 2 does not fit into the shift",
         ),
+        (document(vehicle={"reloads": [{}]}), "vehicle 4: reloads, item 1: location_index is missing"),
+        (document(vehicle={"steps": [{"type": "pickup", "id": 7}]}), "step 1: there is no pickup 7"),
+        (document(vehicle={"steps": [{"type": "break", "id": 7}]}), "step 1: there is no break 7"),
+        (document(vehicle={"steps": [{"type": "reload"}]}), "step 1: the vehicle has no reload"),
+        (document({"window_costs": [1]}), "job 7: window_costs needs a price for each of its 0 windows"),
+        (document({"vehicles": [5]}), "job 7: it is tied to vehicle 5, which is not in the fleet"),
+        (document({"vehicles": []}), "job 7: vehicles is empty"),
         (document(vehicle={"steps": [{"type": "job", "id": 1}]}), "vehicle 4: step 1: there is no job 1"),
         (document({"time_windows": [[9, 5]]}), r"job 7: the window \[9, 5\] closes before it opens"),
         (document({"description": "a: b", "service": -1}), r"job 7 \('a: b'\): service is negative"),
@@ -131,7 +148,10 @@ def car(**tables):
         (document({"location_index": 3}), r"job 7: location_index 3 is outside the matrix \(3 rows\)"),
         (document({"location_index": None, "location": [1, 2]}), "job 7: location_index is missing"),
         (document(matrices=None), "job 0: location is missing"),
-        (document({"location": [10, 91]}), "job 7: location .* the latitude is 91"),
+        (
+            document(jobs=[{"id": 7, "location": [10, 91]}], matrices=None),
+            "job 7: location .* the latitude is 91",
+        ),
         (document({"service": math.nan}), "job 7: service is NaN"),
         (document({"service": "5"}), "job 7: service must be a number"),
         (document({"priority": 101}), "job 7: priority must be from 0 to 100"),
@@ -146,9 +166,9 @@ def car(**tables):
         (car(costs=TABLE) | {"vehicles": [{"id": 4, "end_index": 0, "costs": {"per_hour": 1}}]}, "only one"),
         (car(durations=[[0, 1], [1]]), "'car': the durations matrix, row 1 has 1 entries"),
         (car(durations=[[0, -1], [1, 0]]), "row 0, column 1 is negative"),
-        (car(durations=[[0, 1], [math.inf, 0]]), "row 1, column 0 is infinite"),
+        (car(durations=[[0, 1], ["far", 0]]), "row 1, column 0 is 'far', not a number"),
         (car(durations=None, distances=TABLE), "the durations matrix is missing"),
-        (document(jobs=[{}] * 20_001), "there are 20,001 jobs; the limit is 20,000"),
+        (document(jobs=[{}] * (MAX_VISITS + 1)), f"jobs; the limit is {MAX_VISITS:,}"),
         (document(vehicles=[]), "no vehicle"),
         ({"vehicles": []}, "the key 'jobs' is missing"),
         ({"code": 0, "routes": []}, "this is a plan"),

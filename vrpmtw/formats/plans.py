@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from vrpmtw.base.errors import InputError
 from vrpmtw.base.text import decode, peek
 from vrpmtw.base.values import Window
@@ -32,8 +34,8 @@ def parse_stated(data: bytes, source: str, problem: Problem) -> StatedPlan:
     raise unrecognised(data, source, "a .sol, JSON or CSV plan")
 
 
-def parse_windows(data: bytes, source: str, problem: Problem) -> dict[int, Window]:
-    """The window that a plan file promises to each visit id. Visits that the problem has lost are skipped."""
+def parse_windows(data: bytes, source: str, problem: Problem) -> dict[Any, Window]:
+    """The window that a plan file promises to each task. Those that the problem has lost are skipped."""
     if _is_sheet(data):
         return sheet.promised_windows(data, source, problem)
     if document.recognises(peek(data)):

@@ -1,25 +1,64 @@
-"""One pair of coordinates, checked where a reader can still name the line or the job."""
+"""Coordinates, checked where a reader can still name the line or the job."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
+import numpy as np
+
 from vrpmtw.base.errors import InputError
 from vrpmtw.base.limits import MAX_NUMBER
-from vrpmtw.base.values import shown
+from vrpmtw.base.values import Floats, shown
+from vrpmtw.model.travel import EARTH_RADIUS
 
 Point = tuple[float, float]
+
+FAR = 50_000.0  # metres; nothing nearer to the middle is an outlier
+SPREADS = 10  # nor is anything within this many times the median distance from the middle
 
 
 def point(x: object, y: object) -> Point:
     return _axis(x, "x", MAX_NUMBER), _axis(y, "y", MAX_NUMBER)
 
 
-def longitude_latitude(pair: object, what: str) -> Point:
-    if not isinstance(pair, list) or len(pair) != 2:
-        raise InputError(f"{what} must be [longitude, latitude], not {shown(pair)}.")
-    try:
-        return _axis(pair[0], "longitude", 180), _axis(pair[1], "latitude", 90)
-    except InputError as error:
-        raise InputError(f"{what} is [longitude, latitude]: {error}") from None
+def longitude_latitude(longitude: object, latitude: object) -> Point:
+    return _axis(longitude, "longitude", 180), _axis(latitude, "latitude", 90)
+
+
+def on_earth(pair: Point) -> bool:
+    return abs(pair[0]) <= 180 and abs(pair[1]) <= 90
+
+
+def slips(points: Floats) -> Iterator[tuple[int, str]]:
+    """The rows of longitudes and latitudes that a slip has put far from the rest, and which slip."""
+    if len(points) < 3:
+        return
+    middle = np.median(_in_space(points), axis=0)
+
+    def away(moved: Floats) -> Floats:
+        metres: Floats = np.linalg.norm(_in_space(moved) - middle, axis=1)
+        return metres
+
+    reach = max(FAR, SPREADS * float(np.median(distances := away(points))))
+    far = np.flatnonzero(distances > reach)
+    for slip, mended in (
+        ("its longitude and latitude swapped", points[:, ::-1]),
+        ("the other sign on its longitude", points * (-1, 1)),
+        ("the other sign on its latitude", points * (1, -1)),
+    ):
+        # It must come much nearer: by Greenwich, the other sign may just bring a far place within reach.
+        explained = away(mended[far]) <= np.minimum(reach, distances[far] / SPREADS)
+        yield from ((int(row), slip) for row in far[explained])
+        far = far[~explained]
+
+
+def _in_space(points: Floats) -> Floats:
+    """In metres from the earth's centre, where the date line and the poles are no special case."""
+    east, north = np.radians(points).T
+    space: Floats = np.column_stack(
+        [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
+    )
+    return space * EARTH_RADIUS
 
 
 def _axis(value: object, name: str, bound: float) -> float:

@@ -8,22 +8,28 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from vrpmtw.base.limits import MAX_NUMBER
-from vrpmtw.model.plan import Plan, Route, Stop, Unassigned
+from vrpmtw.formats.vroom.places import own_point
+from vrpmtw.model.plan import Pause, Plan, Route, Stop, Unassigned
 from vrpmtw.model.problem import Problem
 from vrpmtw.model.travel import estimate_note
+from vrpmtw.model.vehicle import Break
+from vrpmtw.model.visit import Task, Visit
 
 _TOTALS = ("setup", "service", "duration", "waiting_time", "priority")
 
 
 def dumps(plan: Plan) -> str:
+    return _laid_out(to_document(plan)) + "\n"
+
+
+def to_document(plan: Plan) -> dict[str, Any]:
+    """Nothing is rounded, but a whole number is an `int`: VROOM's clients may insist on that."""
     problem = plan.problem
-    units = max(
-        *(len(vehicle.capacity) for vehicle in problem.vehicles),
-        max((len(visit.delivery or visit.pickup) for visit in problem.visits), default=0),
-    )
+    units = problem_units(problem)
     routes = [_route(problem, route, units) for route in plan.routes]
     summary = {
         "cost": plan.cost,
+        **({"prizes_forgone": plan.prizes_forgone} if plan.prizes_forgone else {}),
         "routes": len(routes),
         "unassigned": len(plan.unassigned),
         **_amounts([stop for route in plan.routes for stop in route.stops], units),
@@ -32,39 +38,50 @@ def dumps(plan: Plan) -> str:
     }
     if all(problem.matrices[v.profile].distances is not None for v in problem.vehicles if problem.matrices):
         summary["distance"] = sum(route["distance"] for route in routes)
-    document = {
-        "code": 0,
-        **({"note": note} if (note := estimate_note(problem)) else {}),
-        "summary": summary,
-        "unassigned": [_unassigned(problem, left) for left in plan.unassigned],
-        "routes": routes,
-    }
-    return _laid_out(_whole_where_possible(document)) + "\n"
+    document: dict[str, Any] = _whole_where_possible(
+        {
+            "code": 0,
+            **({"note": note} if (note := estimate_note(problem)) else {}),
+            "summary": summary,
+            "unassigned": [_unassigned(problem, left) for left in plan.unassigned],
+            "routes": routes,
+        }
+    )
+    return document
+
+
+def problem_units(problem: Problem) -> int:
+    """How many figures an amount has."""
+    return max(
+        max(len(vehicle.capacity) for vehicle in problem.vehicles),
+        max((len(visit.delivery or visit.pickup) for visit in problem.visits), default=0),
+        max((len(shipment.amount) for shipment in problem.shipments), default=0),
+    )
 
 
 def _unassigned(problem: Problem, left: Unassigned) -> dict[str, Any]:
     return {
         "id": left.visit.id,
-        "type": "job",
+        "type": left.type,
         **_described(left.visit.name),
-        **_located(problem, left.visit.location),
+        **_visited(problem, left.visit),
         "reason": left.reason,
         "explanation": left.explanation,
     }
 
 
 def _route(problem: Problem, route: Route, units: int) -> dict[str, Any]:
-    stops = route.stops
     return {
         "vehicle": route.vehicle.id,
         **_described(route.vehicle.name),
         "cost": route.cost,
-        **_amounts(stops, units),
-        "setup": sum(stop.setup for stop in stops),
-        "service": sum(stop.service for stop in stops),
+        **_amounts(route.stops, units),
+        "setup": sum(step.setup for step in route.steps),
+        "service": sum(step.service for step in route.steps),
         "duration": route.travel_time,
         "waiting_time": route.waiting,
-        "priority": sum(stop.visit.priority for stop in stops),
+        **({"overtime": route.overtime} if route.vehicle.overtime_after < math.inf else {}),
+        "priority": sum(stop.task.priority for stop in route.stops),
         **({} if route.distance is None else {"distance": route.distance}),
         "violations": [],
         "steps": _steps(problem, route, units),
@@ -72,7 +89,7 @@ def _route(problem: Problem, route: Route, units: int) -> dict[str, Any]:
 
 
 def _steps(problem: Problem, route: Route, units: int) -> list[dict[str, Any]]:
-    """As in VROOM, a vehicle without a start or an end has that step at its first or last job."""
+    """As in VROOM, a vehicle without a start or an end has that step at its first or last place."""
 
     def progress(arrival: float, driven: float, distance: float, load: Sequence[float]) -> dict[str, Any]:
         return {
@@ -83,39 +100,64 @@ def _steps(problem: Problem, route: Route, units: int) -> list[dict[str, Any]]:
             "violations": [],
         }
 
-    def terminus(kind: str, location: int | None, nearest: Stop) -> dict[str, Any]:
-        place = _located(problem, nearest.visit.location if location is None else location)
+    def terminus(kind: str, location: int | None, inwards: Iterable[Stop | Pause]) -> dict[str, Any]:
+        if location is None:
+            place = next(found for step in inwards if (found := _place(problem, step)))
+        else:
+            place = _located(problem, location)
         return {"type": kind, **place, "setup": 0, "service": 0, "waiting_time": 0}
 
-    first, last = route.stops[0], route.stops[-1]
-    steps = [terminus("start", route.vehicle.start, first) | progress(route.departure, 0, 0, route.load)]
+    steps = [
+        terminus("start", route.vehicle.start, route.steps) | progress(route.departure, 0, 0, route.load)
+    ]
     driven = distance = 0.0
-    for stop in route.stops:
-        driven, distance = driven + stop.travel_time, distance + (stop.distance or 0)
-        job = {
-            "type": "job",
-            "id": stop.visit.id,
-            "job": stop.visit.id,  # deprecated, but VROOM still writes it and older clients read it
-            **_described(stop.visit.name),
-            **_located(problem, stop.visit.location),
-            **({"time_window": [min(time, MAX_NUMBER) for time in stop.window]} if stop.window else {}),
-            "setup": stop.setup,
-            "service": stop.service,
-            "waiting_time": stop.waiting,
+    for step in route.steps:
+        driven, distance = driven + step.travel_time, distance + (step.distance or 0)
+        own = {
+            "type": step.type,
+            **_identity(step),
+            **_place(problem, step),
+            **({"time_window": [min(time, MAX_NUMBER) for time in step.window]} if step.window else {}),
+            **({"window_cost": step.window_cost} if isinstance(step, Stop) and step.window_cost else {}),
+            "setup": step.setup,
+            "service": step.service,
+            "waiting_time": step.waiting,
         }
-        steps.append(job | progress(stop.arrival, driven, distance, stop.load))
-    ending = progress(route.end, route.travel_time, route.distance or 0, last.load)
-    return [*steps, terminus("end", route.vehicle.end, last) | ending]
+        steps.append(own | progress(step.arrival, driven, distance, step.load))
+    ending = progress(route.end, route.travel_time, route.distance or 0, route.steps[-1].load)
+    return [*steps, terminus("end", route.vehicle.end, reversed(route.steps)) | ending]
+
+
+def _identity(step: Stop | Pause) -> dict[str, Any]:
+    if isinstance(step, Stop):
+        # `job` is deprecated, but VROOM still writes it and older clients read it.
+        return {"id": step.visit.id, "job": step.visit.id, **_described(step.visit.name)}
+    return {"id": step.of.id, **_described(step.of.name)} if isinstance(step.of, Break) else {}
 
 
 def _described(name: str) -> dict[str, str]:
     return {"description": name} if name else {}
 
 
+def _place(problem: Problem, step: Stop | Pause) -> dict[str, Any]:
+    if isinstance(step, Stop):
+        return _visited(problem, step.visit)
+    return {} if isinstance(step.of, Break) else _located(problem, step.of.location)
+
+
+def _visited(problem: Problem, visit: Visit) -> dict[str, Any]:
+    place = _located(problem, visit.location)
+    if "location" in place and (own := own_point(visit)):
+        place["location"] = own
+    return place
+
+
 def _located(problem: Problem, location: int) -> dict[str, Any]:
     found: dict[str, Any] = {}
-    if problem.coordinates is not None and all(map(math.isfinite, problem.coordinates[location])):
-        found["location"] = problem.coordinates[location].tolist()
+    if problem.coordinates is not None and math.isfinite(
+        sum(point := problem.coordinates[location].tolist())
+    ):
+        found["location"] = point
     if problem.matrices or not problem.geographic:
         found["location_index"] = location
     return found
@@ -124,7 +166,13 @@ def _located(problem: Problem, location: int) -> dict[str, Any]:
 def _amounts(stops: Sequence[Stop], units: int) -> dict[str, list[float]]:
     if not units:
         return {}
-    return {key: _sum((getattr(stop.visit, key) for stop in stops), units) for key in ("delivery", "pickup")}
+    return {key: _sum((_moved(stop.task, key) for stop in stops), units) for key in ("delivery", "pickup")}
+
+
+def _moved(task: Task, direction: str) -> Sequence[float]:
+    if task.shipment is None:
+        return task.visit.delivery if direction == "delivery" else task.visit.pickup
+    return task.shipment.amount if task.type == direction else ()
 
 
 def _sum(amounts: Iterable[Sequence[float]], units: int) -> list[float]:
@@ -133,7 +181,6 @@ def _sum(amounts: Iterable[Sequence[float]], units: int) -> list[float]:
 
 
 def _whole_where_possible(value: Any) -> Any:
-    """VROOM writes integers, and its clients may insist on them. Nothing is rounded."""
     if isinstance(value, dict):
         return {key: _whole_where_possible(member) for key, member in value.items()}
     if isinstance(value, list):

@@ -1,7 +1,8 @@
-"""Where jobs and vehicles are, and the matrices between them."""
+"""Where tasks and vehicles are."""
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 import numpy as np
@@ -11,56 +12,41 @@ from vrpmtw.base.errors import InputError
 from vrpmtw.base.limits import MAX_LOCATIONS
 from vrpmtw.base.text import at
 from vrpmtw.base.values import Floats, shown
-from vrpmtw.formats.points import Point, longitude_latitude
-from vrpmtw.formats.vroom.document import Remarks, members
-from vrpmtw.model.problem import Matrices
-from vrpmtw.model.vehicle import DEFAULT_PROFILE
+from vrpmtw.formats import points
+from vrpmtw.formats.points import Point
+from vrpmtw.formats.vroom.document import Remarks
+from vrpmtw.model.visit import Visit
 
-_MATRIX_KEYS = ("durations", "distances", "costs")
-
-
-def read_matrices(document: dict[str, Any], remarks: Remarks) -> dict[str, Matrices]:
-    profiles = members(document.get("matrices", {}), "matrices")
-    if "matrix" in document:
-        if profiles:
-            remarks.add("", "the deprecated key 'matrix' is ignored, because 'matrices' is given.")
-        else:
-            profiles = {DEFAULT_PROFILE: {"durations": document["matrix"]}}
-    found = {}
-    for profile, given in profiles.items():
-        place = f"matrices of profile {shown(profile)}"
-        with at(place):
-            tables = members(given, "a profile")
-            remarks.unknown_keys(place, tables, _MATRIX_KEYS)
-            if not tables.get("durations"):
-                raise InputError("the durations matrix is missing or empty.")
-            found[profile] = Matrices(**{key: tables[key] for key in _MATRIX_KEYS if key in tables})
-            for key in _MATRIX_KEYS:
-                _refuse_infinity(getattr(found[profile], key), key)
-    return found
+_OWN_POINT = "own location"
+_NUMBER = r"(-?\d+(?:\.\d+)?(?:e[+-]\d\d?)?)"
 
 
-def _refuse_infinity(table: Floats | None, key: str) -> None:
-    if table is not None and np.isinf(table.max()):
-        row, column = np.argwhere(np.isinf(table))[0]
-        raise InputError(
-            f"the {key} matrix, row {row}, column {column} is infinite, which JSON does not allow."
-        )
+def carrying(point: Point) -> dict[str, str]:
+    """The `extra` of a visit whose coordinates are not those that its location got from another."""
+    return {_OWN_POINT: f"[{point[0]!r}, {point[1]!r}]"}
+
+
+def own_point(visit: Visit) -> list[float] | None:
+    found = visit.extra and re.fullmatch(rf"\[{_NUMBER}, {_NUMBER}\]", str(visit.extra.get(_OWN_POINT)))
+    return [float(axis) for axis in found.groups()] if found else None
 
 
 class Places:
-    """Turns `location`, `start` and `end`, or their `_index` twins, into the problem's locations."""
+    """Turns `location`, `start` and `end`, or their `_index` twins, into the problem's locations.
 
-    def __init__(self, matrices: dict[str, Matrices]) -> None:
-        self._size = max((len(tables.durations) for tables in matrices.values()), default=0)
+    `size` is that of the file's largest matrix, or 0. `names` has the first that is at each location.
+    """
+
+    def __init__(self, size: int) -> None:
+        self._size = size
         self._points: dict[int, Point] = {}
         self._numbers: dict[Point, int] = {}
+        self.names: dict[int, str] = {}
 
-    def locate(self, owner: dict[str, Any], key: str, *, required: bool = False) -> int | None:
+    def locate(self, name: str, owner: dict[str, Any], key: str) -> tuple[int, Point | None]:
+        """The location, and the owner's coordinates if they are not the location's."""
         index_key = f"{key}_index"
-        if key not in owner and index_key not in owner and not required:
-            return None
-        point = longitude_latitude(owner[key], key) if key in owner else None
+        point = self._point(owner[key], key) if key in owner else None
         if self._size:
             if index_key not in owner:
                 raise InputError(f"{index_key} is missing, and the file has matrices.")
@@ -74,14 +60,40 @@ class Places:
             location = self._numbers.setdefault(point, len(self._numbers))
             if location >= MAX_LOCATIONS:
                 raise InputError(f"the file has more locations than the limit of {MAX_LOCATIONS:,}.")
-        if point is not None:
-            self._points.setdefault(location, point)
-        return location
+        self.names.setdefault(location, name)
+        return location, None if point is None or self._points.setdefault(location, point) == point else point
+
+    def _point(self, given: Any, key: str) -> Point:
+        """A third figure is a height. Beside matrices, coordinates may be of any projection."""
+        if not isinstance(given, list) or len(given) not in (2, 3):
+            raise InputError(f"{key} must be [longitude, latitude], not {shown(given)}.")
+        with at(key if self._size else f"{key} is [longitude, latitude]"):
+            return (points.point if self._size else points.longitude_latitude)(given[0], given[1])
+
+    def geographic(self) -> bool:
+        return all(map(points.on_earth, self._points.values()))
 
     def coordinates(self) -> Floats | None:
         if self._size and not self._points:
             return None
         table = np.full((self._size or len(self._points), 2), np.nan)
-        for location, point in self._points.items():
-            table[location] = point
+        if self._points:
+            table[list(self._points)] = list(self._points.values())
         return table
+
+    def for_roads(self) -> Floats:
+        for location, name in self.names.items():
+            if location not in self._points or not points.on_earth(self._points[location]):
+                raise InputError(f"roads need a longitude and a latitude for each place; {name} has none.")
+        table = self.coordinates()
+        return np.empty((0, 2)) if table is None else table
+
+    def remark_on_slips(self, remarks: Remarks) -> None:
+        """For a file whose travel comes from its coordinates."""
+        locations = list(self._points)
+        for row, slip in points.slips(np.array(list(self._points.values()))):
+            remarks.add(
+                self.names[locations[row]],
+                f"it is far from the other places. With {slip} it would be among them: "
+                "coordinates are [longitude, latitude].",
+            )
