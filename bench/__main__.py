@@ -7,14 +7,14 @@ import sys
 from collections.abc import Sequence
 from concurrent.futures import BrokenExecutor
 
-from bench import ablation, benchmark, charts, proofs, report, speed, speedup, tuning
+from bench import ablation, benchmark, charts, proofs, report, scale, sets, speed, speedup, tuning
 from vrpmtw.base.errors import InputError
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="python -m bench", description="See docs/experiments.md.")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for module in (benchmark, report, charts, ablation, tuning, proofs, speed, speedup):
+    for module in (benchmark, sets, scale, report, charts, ablation, tuning, proofs, speed, speedup):
         module.add_parsers(commands)
     args = parser.parse_args(arguments)
     try:

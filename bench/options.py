@@ -50,6 +50,9 @@ def add_selection(parser: argparse.ArgumentParser, sets: Sequence[str] = ("belha
         help=f"sets ({', '.join(instances.SETS)}) or names such as 'cm1*' (default: {' '.join(sets)})",
     )
     add_objectives(parser)
+
+
+def add_results(parser: argparse.ArgumentParser) -> None:
     folder = instances.ROOT / "bench" / "runs"
     parser.add_argument("--results", type=Path, default=folder, metavar="DIR", help="default: bench/runs")
 
@@ -62,8 +65,11 @@ def add_workers(parser: argparse.ArgumentParser, *, clock: bool = True) -> None:
     where = parser.add_mutually_exclusive_group()
     where.add_argument("--workers", type=count, default=1, help="processes, of one thread each (default: 1)")
     where.add_argument("--scheduler", metavar="ADDRESS", help="send the runs to this Dask scheduler")
-    if not clock:
-        return
+    if clock:
+        add_clock(parser)
+
+
+def add_clock(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--clock",
         choices=("wall", "processor"),
@@ -80,9 +86,15 @@ def add_running(parser: argparse.ArgumentParser, seeds: int = 1) -> None:
         "--seconds", nargs="+", type=seconds, default=[10.0], help="a run's time (default: 10)"
     )
     budget.add_argument("--iterations", type=count, help="a repeatable budget instead")
+    add_workers(parser)
+    add_records(parser, seeds)
+
+
+def add_records(parser: argparse.ArgumentParser, seeds: int) -> None:
+    """Which runs are made, and where they are kept."""
+    add_results(parser)
     parser.add_argument("--seeds", type=count, default=seeds, metavar="N", help=f"1 to N (default: {seeds})")
     parser.add_argument("--label", default="", help="a name for this variant of the code or the parameters")
-    add_workers(parser)
     parser.add_argument(
         "--again", action="store_true", help="repeat finished runs, and replace their results"
     )

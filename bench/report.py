@@ -42,6 +42,7 @@ def add_reader(
     parser.add_argument("series", nargs="*", default=["*"], help="solver or solver:label; wildcards work")
     parser.add_argument("--seconds", nargs="+", type=options.seconds, help="only these budgets")
     options.add_selection(parser, sets)
+    options.add_results(parser)
 
     def handler(args: argparse.Namespace) -> int:
         show(_recorded(args, args.series, args.seconds), args)

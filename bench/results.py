@@ -12,8 +12,9 @@ from typing import Any
 
 from bench import instances
 from vrpmtw.model.problem import Objective
+from vrpmtw.model.steps import StepKey
 
-Routes = dict[int, list[int]]  # vehicle id -> visit ids
+Routes = dict[int, list[StepKey]]  # by vehicle id
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,7 +43,10 @@ class Run:
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """`cost` is the checker's. It is None, and `fault` says why, when the checker refused the routes."""
+    """`cost` is the checker's. It is None, and `fault` says why, when the checker refused the routes.
+
+    `unassigned` does not count visits with a prize. `megabytes` is the peak memory of a whole command.
+    """
 
     run: Run
     cost: float | None
@@ -52,6 +56,7 @@ class Result:
     processor: float
     fault: str = ""
     routes: Routes
+    megabytes: float | None = None
 
     @property
     def complete(self) -> bool:
@@ -85,6 +90,9 @@ def load(folder: Path) -> dict[Run, Result]:
             except json.JSONDecodeError:
                 continue
             run = Run(**row.pop("run"))
-            routes = {int(vehicle): visits for vehicle, visits in row.pop("routes").items()}
+            routes = {
+                int(vehicle): [step if isinstance(step, int) else tuple(step) for step in steps]
+                for vehicle, steps in row.pop("routes").items()
+            }
             results[run] = Result(run=run, routes=routes, **row)
     return results

@@ -44,9 +44,7 @@ def _search(run: Run, problem: Problem) -> tuple[Routes, int]:
         )
     finally:
         budget.clock = usual
-    return {
-        route.vehicle.id: [stop.visit.id for stop in route.stops] for route in plan.routes
-    }, plan.iterations
+    return plan.orders(), plan.iterations
 
 
 def execute(run: Run, problem: Problem) -> Result | None:
@@ -63,9 +61,16 @@ def execute(run: Run, problem: Problem) -> Result | None:
             break
     else:
         return None
+    return priced(run, problem, routes, wall, processor, iterations)
+
+
+def priced(
+    run: Run, problem: Problem, routes: Routes, wall: float, processor: float, iterations: int = 0
+) -> Result:
     try:
         verdict = check(problem, routes, run.objective)
-        cost, unassigned, fault = verdict.cost, len(verdict.unassigned), ""
+        optional = {visit.id for visit in problem.visits if visit.prize is not None}
+        cost, unassigned, fault = verdict.cost, len(set(verdict.unassigned) - optional), ""
     except Infeasible as why:
         cost, unassigned, fault = None, 0, str(why)
     return Result(
@@ -112,11 +117,11 @@ def _make(runs: Iterable[Run], args: argparse.Namespace) -> dict[Run, Result]:
                 made[run] = result
             if result is None or not args.quiet:
                 what = f"{run.series} {run.instance} {run.objective} {run.budget} seed {run.seed}"
-                print(f"[{count}/{len(futures)}] {what}: {_outcome(result)}", file=sys.stderr, flush=True)
+                print(f"[{count}/{len(futures)}] {what}: {outcome(result)}", file=sys.stderr, flush=True)
     return made
 
 
-def _outcome(result: Result | None) -> str:
+def outcome(result: Result | None) -> str:
     if result is None:
         return f"not recorded: it never got {LEAST_SHARE:.0%} of a core"
     if result.cost is None:

@@ -51,6 +51,7 @@ def add_parsers(commands: Any) -> None:
     parser.add_argument("--only", nargs="+", metavar="NAME", help="tune just these parameters")
     parser.add_argument("--label", default="", help="start another study, after the code has changed")
     options.add_selection(parser)
+    options.add_results(parser)
     options.add_workers(parser)
     parser.set_defaults(handler=_tune)
 

@@ -16,9 +16,19 @@ from bench.results import Routes, Run
 from vrpmtw.base.errors import InputError
 from vrpmtw.model.problem import Problem
 
-NAMES = ("vroom", "ortools", "pyvrp+fleet", "pyvrp")
-SETTINGS = {"vroom": ("exploration_level",), "ortools": (), "pyvrp": ("first_penalty", "max_penalty")}
+NAMES = ("vroom", "ortools", "pyvrp+fleet", "pyvrp", "hgs")
+SETTINGS = {"vroom": ("exploration_level",), "pyvrp": ("first_penalty", "max_penalty")}
 WALL_CLOCK_ONLY = ("vroom", "ortools")
+_ONLY_SETS = {
+    "vroom": ("belhaiza", "road", "homberger"),
+    "ortools": ("belhaiza", "homberger"),
+    "hgs": ("cvrp", "large"),
+}
+
+
+def models(solver: str, instance: str) -> bool:
+    """Whether the solver can be told all the rules of the instance's set."""
+    return solver not in _ONLY_SETS or instances.set_of(instance) in (*_ONLY_SETS[solver], None)
 
 
 def prepare(run: Run, problem: Problem, clock: Callable[[], float]) -> Callable[[], tuple[Routes, int]]:
@@ -26,17 +36,18 @@ def prepare(run: Run, problem: Problem, clock: Callable[[], float]) -> Callable[
     library, _, told_fleet = run.solver.partition("+")
     if run.seconds is None or run.iterations is not None:
         raise InputError(f"{run.solver} takes a budget in --seconds only.")
-    for name in set(run.params) - set(SETTINGS[library]):
-        raise InputError(
-            f"{run.solver} has no setting {name!r}; it has {', '.join(SETTINGS[library]) or 'none'}."
-        )
+    settings = SETTINGS.get(library, ())
+    for name in set(run.params) - set(settings):
+        raise InputError(f"{run.solver} has no setting {name!r}; it has {', '.join(settings) or 'none'}.")
+    if not models(run.solver, run.instance):
+        raise InputError(f"{run.solver} runs only on {', '.join(_ONLY_SETS[library])}, not {run.instance}.")
     fleet = len(problem.vehicles)
     if told_fleet:
         fleet = instances.published_routes(run.instance, run.objective) or 0
         if not fleet:
             raise InputError(f"{run.solver}: no fleet size is published for {run.instance}.")
-    elif fleet >= len(problem.visits):
-        fleet = max(25, len(problem.visits) // 4)  # ample, and idle vehicles would slow the peers down
+    elif instances.set_of(run.instance) == "belhaiza":
+        fleet = 25  # ample, and idle vehicles would slow the peers down
     try:
         module = importlib.import_module(f"bench.peers.with_{library}")
     except ModuleNotFoundError as error:

@@ -9,13 +9,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from vrpmtw.base.values import Window
+from vrpmtw.base.values import Floats, Window
 from vrpmtw.model.problem import Problem
 from vrpmtw.model.travel import travel
 from vrpmtw.model.vehicle import Vehicle
-from vrpmtw.model.visit import Visit
+from vrpmtw.model.visit import Shipment, Visit
 
 NOISE = 1e-6
+FOREVER = 2**63 - 1
 
 
 @dataclass(frozen=True)
@@ -23,15 +24,20 @@ class Scaled:
     """Times and costs are `factor` times the problem's."""
 
     visits: Sequence[Visit]
+    shipments: Sequence[Shipment]
     vehicles: Sequence[Vehicle]
     factor: int
     travel: NDArray[np.int64]
+    coordinates: Floats | None
 
     def up(self, value: float) -> int:
         return math.ceil(value * self.factor - NOISE)
 
+    def down(self, value: float) -> int:
+        return FOREVER if value == math.inf else math.floor(value * self.factor + NOISE)
+
     def inside(self, window: Window) -> tuple[int, int]:
-        return self.up(window[0]), math.floor(window[1] * self.factor + NOISE)
+        return self.up(window[0]), self.down(window[1])
 
     def windows(self, visit: Visit) -> list[tuple[int, int]]:
         """The visit's windows, sorted, merged and without those that open after every shift."""
@@ -51,9 +57,10 @@ class Scaled:
 def scale(problem: Problem, fleet: int) -> Scaled:
     """With the first `fleet` vehicles, and the least of the factors 1, 10 and 1,000 that loses nothing."""
     vehicles = problem.vehicles[:fleet]
-    places = [visit.location for visit in problem.visits]
+    places = [task.visit.location for task in problem.tasks]
     places += [place for vehicle in vehicles for place in (vehicle.start, vehicle.end) if place is not None]
     rows = np.arange(max(places) + 1)
     times = travel(problem, vehicles[0].profile, rows[:, None], rows).durations
     factor = next((k for k in (1, 10) if np.abs(times * k - np.round(times * k)).max() < NOISE), 1000)
-    return Scaled(problem.visits, vehicles, factor, np.ceil(times * factor - NOISE).astype(np.int64))
+    whole = np.ceil(times * factor - NOISE).astype(np.int64)
+    return Scaled(problem.visits, problem.shipments, vehicles, factor, whole, problem.coordinates)

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 from bench import ablation, instances, options, report, results, runner, tuning
-from bench.__main__ import main
 from bench.results import Result, Run
 from vrpmtw import solve
 from vrpmtw.check import check
@@ -15,17 +14,6 @@ from vrpmtw.formats import belhaiza
 from vrpmtw.formats.generate import generate
 from vrpmtw.search.params import resolve
 from vrpmtw.solving import executors
-
-
-@pytest.fixture
-def bench(public_data, tmp_path, capsys):
-    """Runs a command on results of its own, and gives the exit status and what was printed."""
-
-    def call(*arguments):
-        status = main([*map(str, arguments), "--results", str(tmp_path / "runs")])
-        return status, "".join(capsys.readouterr())
-
-    return call
 
 
 def result(instance, cost, routes=10, solver="default", seed=1):
@@ -103,6 +91,9 @@ def test_runs_resume_and_feed_the_reports(bench, tmp_path, monkeypatch):
         (["run", "paper", "--set", "decoy=1"], "decoy"),
         (["run", "quickest"], "quickest"),
         (["run", "vroom", "--set", "level=1"], "no setting 'level'"),
+        (["run", "hgs", "--instances", "rm101"], "hgs runs only on cvrp"),
+        (["sets", "--sets", "rm101"], "no best known plan"),
+        (["scale", "Paris"], "no case matches"),
         (["gaps"], "no such run"),
         (["ablate", "--seeds", 1], "two seeds"),
     ],
