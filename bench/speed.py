@@ -89,13 +89,10 @@ def _search_seconds(problem: Problem, **options: Any) -> tuple[float, float]:
 
     class Timed:
         def __init__(self, solution: core.Solution, real: Any = core.Annealer) -> None:
-            vars(self)["real"] = real(solution)
+            self.real = real(solution)
 
         def __getattr__(self, name: str) -> Any:
             return getattr(self.real, name)
-
-        def __setattr__(self, name: str, value: object) -> None:
-            setattr(self.real, name, value)
 
         def run(self, *arguments: object) -> Any:
             began = time.process_time()

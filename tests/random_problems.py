@@ -1,11 +1,13 @@
 """Seeded problems that mix every feature of the model, and their optimum by enumeration."""
 
+import contextlib
 import math
 import random
+from dataclasses import replace
 from itertools import permutations
 
-from vrpmtw import Matrices, Problem, Vehicle, Visit
-from vrpmtw.check import Infeasible, check
+from vrpmtw import Break, InputError, Matrices, Problem, Reload, Shipment, Vehicle, Visit
+from vrpmtw.check import Infeasible, Times, check
 
 
 def random_problem(seed, visits, origin=0):
@@ -80,34 +82,152 @@ def random_problem(seed, visits, origin=0):
     return Problem(stops, fleet, finish_in_window=rng.random() < 0.2, **travel)
 
 
+def fleet_day(seed, tasks, origin=0, most_reloads=2):
+    """A `random_problem` with shipments, breaks, reloads, prizes and prices of time, each in some seeds."""
+    problem, rng = random_problem(seed, tasks, origin), random.Random(-seed - 1)
+    shipments, breaks, reloads, releases, prizes, costs, overtime, ties = (
+        rng.random() < 0.5 for _ in range(8)
+    )
+    units, places = len(problem.vehicles[0].capacity), problem.location_count
+
+    def windows(count, longest):
+        return [
+            (opens := origin + rng.randint(20, 130), opens + rng.randint(0, longest)) for _ in range(count)
+        ]
+
+    def amounts(most):
+        return [rng.randint(0, most) for _ in range(units)]
+
+    fleet, equipped = [], {}
+    for vehicle in problem.vehicles:
+        rests = [
+            Break(
+                windows=windows(rng.randint(0, 2), 50),
+                service=rng.randint(0, 20),
+                max_load=amounts(8) if rng.random() < 0.2 else (),
+            )
+            for _ in range(rng.randint(0, 2) * breaks)
+        ]
+        docks = [
+            Reload(place, windows=windows(rng.randint(0, 2), 80), service=rng.randint(0, 10))
+            for place in rng.sample(range(places), rng.choice([0, 1, 1, 1, 2]) * reloads)
+        ]
+        changes = {"reloads": docks, "max_reloads": rng.randint(1, most_reloads) if docks else None}
+        if docks:
+            changes["capacity"] = [3 + amount for amount in amounts(5)]
+        if overtime:
+            changes |= {"overtime_after": rng.randint(0, 100), "per_overtime_hour": rng.choice([1800, 10800])}
+        with contextlib.suppress(InputError):  # The breaks may not fit the shift.
+            changes["breaks"] = replace(vehicle, breaks=rests).breaks
+        fleet.append(replace(vehicle, **equipped.setdefault(replace(vehicle, id=0), changes)))
+    visits = [
+        replace(
+            visit,
+            window_costs=[rng.choice([0, 0, 5, 30]) for _ in visit.windows] * costs,
+            vehicles={rng.choice(fleet).id} if ties and rng.random() < 0.2 else (),
+        )
+        for visit in problem.visits
+    ]
+    pairs = []
+    for _ in range(rng.randint(1, tasks // 2) if shipments and tasks > 1 else 0):
+        ends = [replace(visits.pop(), delivery=(), pickup=(), priority=0) for _ in range(2)]
+        ends.sort(key=lambda end: min(end.windows, default=(0, 0)))
+        pairs.append(Shipment(*ends, amount=amounts(6), priority=rng.choice([0, 0, 2])))
+    visits = [
+        replace(
+            visit,
+            release_time=origin + rng.randint(0, 100) if releases and rng.random() < 0.4 else 0,
+            prize=rng.randint(0, 120) if prizes and rng.random() < 0.5 else None,
+        )
+        for visit in visits
+    ]
+    return replace(problem, visits=visits, vehicles=fleet, shipments=pairs, margin=rng.choice([0, 0, 0, 4]))
+
+
 def cost_of(problem, vehicle, order, objective):
-    """By the checker; infinite if the route is infeasible."""
+    """Of one route, by the checker, with its breaks at their best; infinite if it is infeasible."""
     try:
-        return check(problem, {vehicle.id: order}, objective).cost
+        checked = check(problem, {vehicle.id: order}, objective, place_breaks=True)
     except Infeasible:
         return math.inf
+    return checked.cost - sum(visit.prize or 0 for visit in problem.visits if visit.id not in order)
+
+
+def with_reloads(vehicle, order):
+    """The order with up to `max_reloads` reloads anywhere."""
+    found = {tuple(order)}
+    for _ in range(vehicle.max_reloads if vehicle.reloads else 0):
+        found |= {
+            (*each[:at], ("reload", reload.location), *each[at:])
+            for each in found
+            for at in range(len(each) + 1)
+            for reload in vehicle.reloads
+        }
+    return found
+
+
+def with_request(vehicle, order, task):
+    """Every order that an insertion of the task's request may make."""
+    for at in range(len(order) + 1):
+        if task.shipment:
+            delivery = task.shipment.tasks[1].key
+            for to in range(at, len(order) + 1):
+                yield [*order[:at], task.key, *order[at:to], delivery, *order[to:]]
+        else:
+            yield [*order[:at], task.key, *order[at:]]
+            for reload in (("reload", reload.location) for reload in vehicle.reloads):
+                yield [*order[:at], reload, task.key, *order[at:]]
+                yield [*order[:at], task.key, reload, *order[at:]]
+
+
+def is_whole(problem, order):
+    """Whether each shipment in the order has its pickup and then its delivery."""
+    ends = [
+        [order.index(task.key) for task in shipment.tasks if task.key in order]
+        for shipment in problem.shipments
+    ]
+    return all(len(at) != 1 and at == sorted(at) for at in ends)
 
 
 def optimum(problem, objective):
-    """(priority left out, visits left out, cost) of the best plan, from every order of every subset."""
-    priority = {visit.id: visit.priority for visit in problem.visits}
+    """The rank of the best plan, from every order of every subset."""
+    tasks = {task.key: task for task in problem.tasks}
     plans = {frozenset(): 0.0}
     for vehicle in problem.vehicles:
         routes = {}
-        for size in range(1, len(priority) + 1):
-            for order in permutations(priority, size):
-                cost = cost_of(problem, vehicle, order, objective)
-                if cost < routes.get(frozenset(order), math.inf):
-                    routes[frozenset(order)] = cost
+        for size in range(1, len(tasks) + 1):
+            for order in permutations(tasks, size):
+                for steps in with_reloads(vehicle, order) if is_whole(problem, order) else ():
+                    cost = cost_of(problem, vehicle, steps, objective)
+                    if cost < routes.get(frozenset(order), math.inf):
+                        routes[frozenset(order)] = cost
         for served, cost in list(plans.items()):
             for added, extra in routes.items():
                 if not served & added and cost + extra < plans.get(served | added, math.inf):
                     plans[served | added] = cost + extra
-    return min(
-        (sum(p for visit, p in priority.items() if visit not in served), len(priority) - len(served), cost)
-        for served, cost in plans.items()
-    )
+
+    def rank(served, cost):
+        unassigned = [task for key, task in tasks.items() if key not in served]
+        required = [task for task in unassigned if task.visit.prize is None]
+        forgone = sum(task.visit.prize or 0 for task in unassigned)
+        return sum(task.priority for task in required), len(required), cost + forgone
+
+    return min(rank(served, cost) for served, cost in plans.items())
 
 
 def orders(plan):
-    return {route.vehicle.id: [stop.visit.id for stop in route.stops] for route in plan.routes}
+    """Each vehicle's steps, but for its breaks."""
+    return {r.vehicle.id: [step.key for step in r.steps if step.type != "break"] for r in plan.routes}
+
+
+def stated_times(plan):
+    return {
+        route.vehicle.id: Times(
+            route.departure,
+            [step.arrival for step in route.steps],
+            [step.start for step in route.steps],
+            [step.window for step in route.steps],
+            route.end,
+        )
+        for route in plan.routes
+    }

@@ -1,18 +1,34 @@
 cimport cython
 
-from vrpmtw._base cimport Random, Ranked, Set
-from vrpmtw._model cimport Data, Model
-from vrpmtw._route cimport Insertion, Pricing, Route
+from vrpmtw._base cimport Set
+from vrpmtw._route cimport Insertion
+from vrpmtw._solution cimport Solution
 
-cdef enum:
-    OUT = -1  # in `vehicle_of`: on no route
-    RETRIED = 16  # how many visits that were already left out an iteration tries again
+cpdef enum Removal:
+    RANDOM, CLUSTER1, CLUSTER2, CLUSTER4, GEOMETRIC, TIME, HISTORY, STRINGS, TAILS, BLOCK, VEHICLES, FORCE
 
-cdef struct Totals:
-    long long lost_priority
-    int left_out
-    double cost  # all but the waiting
-    double wait_cost
+cpdef enum Repair:
+    REGRET, NOISY_REGRET, GREEDY
+
+# Those of one segment. bridge/settings.py explains them.
+cdef struct Settings:
+    double temperature
+    double penalty_growth
+    double route_penalty
+    double route_barrier
+    bint stops_when_served
+    bint adds_routes_when_served
+    bint seeks_unassigned
+    double blink
+    double mean_removed
+    double longest_string
+    double prize_advance
+    int reach
+    int longest_block
+    int most_ejected
+    int min_removed
+    int max_removed
+    bint keeps_history
 
 cdef struct Cached:
     Insertion insertion
@@ -20,64 +36,20 @@ cdef struct Cached:
 
 
 @cython.final
-cdef class Solution:
-    cdef readonly Model model
-    cdef const Data* data
-    cdef Pricing pricing
-    cdef Random* random
-    cdef Route* routes  # by vehicle
-    cdef int* vehicle_of
-    cdef Set out  # visits on no route, but for those that no route could ever take
-    cdef Set used  # vehicles
-    cdef Set* idle  # vehicles, by kind
-    cdef int* idle_memory
-    cdef unsigned char* alone  # by visit: whether a route of its own is feasible
-    cdef readonly double dearest_visit  # the cost of the dearest such route
-    cdef Totals totals
-    cdef double* penalty  # by visit: the price of leaving it out
-    cdef public int max_routes  # beyond it, no vehicle with a fixed cost is taken into use
-    cdef public double route_penalty
+cdef class Operators:
+    cdef Solution solution
+    cdef Settings settings
+    cdef int seeds_left
+    cdef int anchor
+    cdef Set seen
+    cdef double* order_keys  # tasks x ORDERS
 
-    # What the open iteration has changed, and how to undo it.
-    cdef Set touched
-    cdef Route* saved  # in the order of `touched`
-    cdef Set moved
-    cdef int* moved_from
-    cdef Totals totals_before
-    cdef int routes_before
-    cdef double penalty_change
-
-    # The best plan, as linked lists. Only the routes in `unrecorded` differ from it.
-    cdef Totals best
-    cdef readonly int best_route_count
-    cdef readonly long long improvements
-    cdef int* best_first
-    cdef int* best_next
-    cdef Set unrecorded
-
-    cdef Set edited
-    cdef Ranked* ranked
-
-    cdef int check_routes(self, dict routes) except -1
-    cdef void commit(self) noexcept nogil
-    cdef void rollback(self) noexcept nogil
-    cdef double change(self) noexcept nogil
-    cdef bint beats_best(self) noexcept nogil
-    cdef void record(self) noexcept nogil
-    cdef void add_up(self) noexcept nogil
-    cdef void assign(self, int visit, int vehicle) noexcept nogil
-    cdef void sync(self, int vehicle) noexcept nogil
-    cdef int open_route(self, int vehicle) except -1 nogil
-    cdef int close_route(self, int vehicle, int outcome, int focus) except -1 nogil
-    cdef int rewrite(self, int vehicle, const int* visits, int count, int focus) except -1 nogil
-    cdef void remove(self, int visit) noexcept nogil
-    cdef int close_gaps(self) except -1 nogil
-    cdef int put(self, int visit, const Insertion* insertion) except -1 nogil
-    cdef int position_of(self, int visit) noexcept nogil
-    cdef int any_served(self) noexcept nogil
-    cdef int spare_vehicle(self, int kind) noexcept nogil
-    cdef int try_spare_vehicles(self, int visit, Insertion* best) except -1 nogil
-    cdef int gather_loose(self, int near) noexcept nogil
+    cdef int pick_seed(self) noexcept nogil
+    cdef void remove_string(self, int task, int length) noexcept nogil
+    cdef int remove_strings(self, int seed) except -1 nogil
+    cdef void order_pending(self, int count) noexcept nogil
+    cdef const Set* routes_near(self, int request) noexcept nogil
+    cdef int insert_greedily(self, int seed, double allowance) except -1 nogil
 
 
 @cython.final
@@ -85,11 +57,12 @@ cdef class PaperOperators:
     cdef Solution solution
     cdef float* history  # by edge: the least cost of a solution that had it, or 0
     cdef double* starts
-    cdef Cached* cache  # loose visit x vehicle
+    cdef Cached* cache  # pending visit x vehicle
     cdef int cache_rows
     cdef long long* changed  # by vehicle
     cdef long long clock
 
+    cdef int remove(self, Removal removal, int fewest, int most) except -1 nogil
     cdef int remove_clusters(self, int count, int successors) except -1 nogil
     cdef int list_served(self) noexcept nogil
     cdef int take_ranked(self, int remaining) noexcept nogil

@@ -1,8 +1,10 @@
+from vrpmtw._base cimport resized
+
 cdef struct Window:
     double opens
     double closes
 
-# A visit as one kind of vehicle performs it. Windows are sorted, apart, finite, and at least one.
+# A step as one kind of vehicle performs it. Windows are sorted, finite, at least one, and do not overlap.
 cdef struct Task:
     const Window* windows
     int count
@@ -15,22 +17,25 @@ cdef struct Label:
     double latest
     double duration
 
-cdef struct Labels:
-    Label* items
-    int room
+# Of labels: those above, or the timetable's.
+cdef struct Stack:
+    void* items
+    size_t room  # bytes
 
 cdef struct Node:
     int location
-    int visit  # -1 at the route's two ends
+    int step  # -1 at the route's two ends
     double leg_cost  # to the next node
     double earliest  # es
     double latest  # ls
     double work
     double gap  # work, and travel to the next node
+    double release  # of the trip that begins here
     const Window* windows
     short count
     short early  # the window of `earliest`
     short late  # the window of `latest`
+    short carried  # shipments on board afterwards
     int prefix_end  # its prefix labels follow those of the node before
     int suffix_end  # its suffix labels follow those of the node after
 
@@ -39,14 +44,14 @@ cdef struct Timeline:
     Node* nodes
     int size
     int room
-    Labels prefixes
-    Labels suffixes
+    Stack prefixes
+    Stack suffixes
     int prefixed  # how many of the first nodes have prefix labels
     int suffixed  # how many of the last nodes have suffix labels
     double tolerance
 
 cdef int reserve_nodes(Timeline* line, int size) except -1 nogil
-cdef int copy_timeline(Timeline* target, const Timeline* source) except -1 nogil
+cdef int copy_timeline(Timeline* target, const Timeline* source, size_t label_size) except -1 nogil
 cdef void free_timeline(Timeline* line) noexcept nogil
 cdef int update_slack(Timeline* line, int first, int last) noexcept nogil
 cdef double shortest_duration(Timeline* line, int position) except -1 nogil
@@ -55,6 +60,13 @@ cdef double duration_with(
     int* window,
 ) except -1 nogil
 cdef int fix_windows(Timeline* line) except -1 nogil
+
+
+cdef inline int reserve(Stack* stack, size_t count, size_t size) except -1 nogil:
+    if count * size > stack.room:
+        stack.items = resized(stack.items, 2 * count * size)
+        stack.room = 2 * count * size
+    return 0
 
 
 cdef inline int first_window(const Task* task, double time) noexcept nogil:

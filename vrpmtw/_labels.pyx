@@ -14,26 +14,21 @@ cdef int reserve_nodes(Timeline* line, int size) except -1 nogil:
     return 0
 
 
-cdef inline int reserve_labels(Labels* labels, int count) except -1 nogil:
-    if count > labels.room:
-        labels.items = <Label*> resized(labels.items, 2 * <size_t> count * sizeof(Label))
-        labels.room = 2 * count
+cdef inline int copy_stack(Stack* target, const Stack* source, int count, size_t size) except -1 nogil:
+    reserve(target, count, size)
+    memcpy(target.items, source.items, count * size)
     return 0
 
 
-cdef inline int copy_labels(Labels* target, const Labels* source, int count) except -1 nogil:
-    reserve_labels(target, count)
-    memcpy(target.items, source.items, count * sizeof(Label))
-    return 0
-
-
-cdef int copy_timeline(Timeline* target, const Timeline* source) except -1 nogil:
+cdef int copy_timeline(Timeline* target, const Timeline* source, size_t label_size) except -1 nogil:
     cdef const Node* end = source.nodes + source.size + 2
     reserve_nodes(target, source.size)
     if source.prefixed:
-        copy_labels(&target.prefixes, &source.prefixes, source.nodes[source.prefixed - 1].prefix_end)
+        copy_stack(
+            &target.prefixes, &source.prefixes, source.nodes[source.prefixed - 1].prefix_end, label_size
+        )
     if source.suffixed:
-        copy_labels(&target.suffixes, &source.suffixes, end[-source.suffixed].suffix_end)
+        copy_stack(&target.suffixes, &source.suffixes, end[-source.suffixed].suffix_end, label_size)
     memcpy(target.nodes, source.nodes, (source.size + 2) * sizeof(Node))
     target.size, target.tolerance = source.size, source.tolerance
     target.prefixed, target.suffixed = source.prefixed, source.suffixed
@@ -51,7 +46,7 @@ cdef inline int update_earliest(Timeline* line, int first, int last, double tole
     cdef double start = node.earliest, missed
     cdef int position, window, loosened = last
     for position in range(first, line.size + 2):
-        start += node.gap
+        start = max(start + node.gap, node[1].release)
         node += 1
         missed, window = start - tolerance, node.early
         while window and node.windows[window - 1].closes >= missed:
@@ -118,17 +113,17 @@ cdef int build_prefixes(Timeline* line, int position) except -1 nogil:
     cdef double gap, ready, until, opens, closes, start, departure, kept_start, kept_departure
     cdef double tolerance = line.tolerance
     if not line.prefixed:
-        reserve_labels(&line.prefixes, 1)
+        reserve(&line.prefixes, 1, sizeof(Label))
         node = line.nodes
-        line.prefixes.items[0] = Label(node.windows.opens, node.latest, 0)
+        (<Label*> line.prefixes.items)[0] = Label(node.windows.opens, node.latest, 0)
         node.prefix_end = line.prefixed = 1
     while line.prefixed <= position:
         node = line.nodes + line.prefixed
         begin = node[-2].prefix_end if line.prefixed > 1 else 0
         top = end = node[-1].prefix_end
         # Each extension moves on to the next label or the next window.
-        reserve_labels(&line.prefixes, 2 * end - begin + node.count)
-        labels, gap, window = line.prefixes.items, node[-1].gap, node.early
+        reserve(&line.prefixes, 2 * end - begin + node.count, sizeof(Label))
+        labels, gap, window = <Label*> line.prefixes.items, node[-1].gap, node.early
         kept_start = kept_departure = -INFINITY
         for source in range(begin, end):
             ready, until = labels[source].earliest + gap, labels[source].latest + gap
@@ -139,7 +134,7 @@ cdef int build_prefixes(Timeline* line, int position) except -1 nogil:
                     departure = min(until, closes) - gap - labels[source].duration
                     if departure > kept_departure:
                         top -= start <= kept_start
-                        ensure(end <= top < line.prefixes.room, "a prefix label is inside its stack")
+                        ensure(end <= top < <int> (line.prefixes.room // sizeof(Label)), "a label has room")
                         labels[top] = Label(
                             start,
                             max(min(until, closes), start),
@@ -163,16 +158,16 @@ cdef int build_suffixes(Timeline* line, int position) except -1 nogil:
     cdef double due, since, opens, closes, start, back, kept_start, kept_back
     cdef double tolerance = line.tolerance
     if not line.suffixed:
-        reserve_labels(&line.suffixes, 1)
+        reserve(&line.suffixes, 1, sizeof(Label))
         node = line.nodes + line.size + 1
-        line.suffixes.items[0] = Label(node.earliest, node.windows.closes, 0)
+        (<Label*> line.suffixes.items)[0] = Label(node.earliest, node.windows.closes, 0)
         node.suffix_end = line.suffixed = 1
     while line.size + 1 - line.suffixed >= position:
         node = line.nodes + line.size + 1 - line.suffixed
         begin = node[2].suffix_end if line.suffixed > 1 else 0
         top = end = node[1].suffix_end
-        reserve_labels(&line.suffixes, 2 * end - begin + node.count)
-        labels, window = line.suffixes.items, node.late
+        reserve(&line.suffixes, 2 * end - begin + node.count, sizeof(Label))
+        labels, window = <Label*> line.suffixes.items, node.late
         kept_start = kept_back = INFINITY
         for source in range(begin, end):
             due, since = labels[source].latest - node.gap, labels[source].earliest - node.gap
@@ -183,7 +178,7 @@ cdef int build_suffixes(Timeline* line, int position) except -1 nogil:
                     back = max(since, opens) + node.gap + labels[source].duration
                     if back < kept_back:
                         top -= start >= kept_start
-                        ensure(end <= top < line.suffixes.room, "a suffix label is inside its stack")
+                        ensure(end <= top < <int> (line.suffixes.room // sizeof(Label)), "a label has room")
                         labels[top] = Label(
                             min(max(since, opens), start),
                             start,
@@ -214,10 +209,10 @@ cdef inline int cut_after(Timeline* line, int position, Cut* cut) except -1 nogi
         build_prefixes(line, position)
     if line.suffixed <= line.size - position:
         build_suffixes(line, position + 1)
-    cut.prefix = line.prefixes.items + (node[-1].prefix_end if position else 0)
-    cut.prefix_end = line.prefixes.items + node.prefix_end
-    cut.suffix = line.suffixes.items + (node[2].suffix_end if position < line.size else 0)
-    cut.suffix_end = line.suffixes.items + node[1].suffix_end
+    cut.prefix = <Label*> line.prefixes.items + (node[-1].prefix_end if position else 0)
+    cut.prefix_end = <Label*> line.prefixes.items + node.prefix_end
+    cut.suffix = <Label*> line.suffixes.items + (node[2].suffix_end if position < line.size else 0)
+    cut.suffix_end = <Label*> line.suffixes.items + node[1].suffix_end
     return 0
 
 
@@ -298,7 +293,7 @@ cdef int fix_windows(Timeline* line) except -1 nogil:
     cdef const Label* label
     build_prefixes(line, last)
     for position in range(nodes[last - 1].prefix_end, nodes[last].prefix_end):
-        label = line.prefixes.items + position
+        label = <Label*> line.prefixes.items + position
         if label.duration < shortest - line.tolerance:
             shortest, departure = label.duration, max(opens, label.earliest - label.duration)
     nodes.earliest = departure

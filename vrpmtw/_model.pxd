@@ -1,55 +1,67 @@
 cimport cython
 
-from vrpmtw._base cimport Ranked
 from vrpmtw._labels cimport Task, Window
+from vrpmtw._timetable cimport Terms
+from vrpmtw._travel cimport Travel
+
+# A request is a job, or a pickup with the delivery that is the next step. It goes by its first step.
+cpdef enum StepType:
+    JOB, PICKUP, DELIVERY, RELOAD
 
 cdef enum:
-    NEIGHBOURS = 100
+    NONE = -1  # in place of a step or a vehicle
 
 # Vehicles that differ in nothing but their id.
 cdef struct Kind:
-    # Row l of a `*_from` matrix holds the legs that leave location l, and of `*_to` those that reach it.
-    const double* time_from
-    const double* time_to
-    const double* cost_from
-    const double* cost_to
-    const double* distance_from  # NULL unless max_distance is finite
-    Py_ssize_t locations
-    double time_scale
-    double cost_scale
+    Travel travel
     int start
     int end
-    Window shift
+    const Window* shift
     double fixed_cost
+    double opening_cost  # the fixed cost, and the price of the time of its breaks
     double work_price
-    double wait_price
+    Terms terms
     const double* capacity
+    const double* break_loads  # the max_load of each break and unit; NULL if none has one
     int max_tasks
+    int max_reloads
     double max_travel_time
     double max_distance
-    double max_duration
-    # Entry 2 * visit, or 2 * visit + 1 straight after a stop at the same location.
+    # Entry 2 * step, or 2 * step + 1 straight after a stop at the same location.
     Task* tasks
-    unsigned char* skilled  # by visit
-    int task_table
-    int skill_table
+    unsigned char* allowed  # by step
+    const int* reloads  # steps
+    int reload_count
     int first_vehicle
     int vehicles
 
+# The steps are the tasks, and after them the reloads, each of which may be on any number of routes.
 cdef struct Data:
-    int visits
+    int tasks
+    int steps
     int vehicles
     int units
     int kind_count
     Kind* kinds
+    int* type
     int* location
-    int* priority
-    double* delivery  # visits x units
-    double* pickup
-    double* least_cost  # by visit: the price of its work for the cheapest vehicle
-    bint has_pickups
-    bint shared_setups  # some visit with a setup shares its location
-    bint metric  # no detour is a short cut
+    long long* importance  # by request, as are the next three
+    int* required  # how many tasks count as unassigned with it: 0 if it has a prize
+    double* prize
+    double* least_cost  # the price of its work for the cheapest vehicle
+    double* release
+    double* delivery  # steps x units: what a job gets from the start of its trip
+    double* pickup  # what it gives to the end of its trip
+    double* shipped  # what an end of a shipment adds to the load; negative for its delivery
+    bint has_shipments
+    bint has_reloads
+    bint has_releases
+    bint shared_setups  # some task with a setup shares its location
+    # The fast paths, which bridge/fast_paths.py allows.
+    bint falling_loads  # a route's load is highest at its departure
+    bint plain_labels  # `_labels` can time a route; otherwise `_timetable` does
+    bint incremental  # a route's totals can be updated from an insertion alone
+    bint metric  # no step makes another easier to serve
     double tolerance
 
 
@@ -57,23 +69,33 @@ cdef struct Data:
 cdef class Model:
     cdef Data data
     cdef list held
-    cdef list task_tables
-    cdef list skill_tables
-    cdef int neighbour_count
-    cdef int[:, ::1] neighbour_table
-    cdef unsigned char[::1] has_neighbours
-    cdef Ranked* ranked
+    cdef Window* windows
+    cdef double* window_costs
+    cdef int window_count
+    cdef Task* task_tables
+    cdef int task_table_count
+    cdef unsigned char* allowed_tables
+    cdef int allowed_table_count
     cdef bint busy  # a segment is running without the GIL
 
     cdef int require_idle(self) except -1
     cdef void* copy_of(self, object values, object dtype, tuple shape) except NULL
     cdef const double* matrix(self, object values, Py_ssize_t locations) except NULL
+    cdef Task task(self, double work, long long first, long long count) except *
+    cdef int read_steps(self, object steps, int first, int first_window) except -1
+    cdef int read_travel(self, Travel* travel, object given, bint with_distance) except -1
     cdef int read_kind(self, Kind* kind, object given) except -1
-    cdef int read_tasks(self, Task* tasks, object given) except -1
-    cdef const int* neighbours(self, int visit) noexcept nogil
+    cdef int read_terms(self, Kind* kind, object given) except -1
 
 
-cdef inline double closeness(const Data* data, int visit, int other) noexcept nogil:
-    """The time there and back, for the first kind of vehicle."""
-    cdef Py_ssize_t leg = data.location[visit] * data.kinds.locations + data.location[other]
-    return data.kinds.time_from[leg] + data.kinds.time_to[leg]
+cdef inline int request_of(const Data* data, int task) noexcept nogil:
+    return task - (data.has_shipments and data.type[task] == DELIVERY)
+
+
+cdef inline bint is_shipment(const Data* data, int request) noexcept nogil:
+    return data.has_shipments and data.type[request] == PICKUP
+
+
+cdef inline const Task* task_after(const Data* data, const Kind* kind, int step, int location) noexcept nogil:
+    """The step as it is done by a vehicle that comes from this location."""
+    return kind.tasks + 2 * step + (location == data.location[step])

@@ -1,17 +1,4 @@
-from collections.abc import Sequence
-
-from vrpmtw._alns import Solution
-
-def schedule(solution: Solution, vehicle: int) -> list[float]: ...
-def quote(
-    solution: Solution,
-    location: int,
-    delivery: Sequence[float],
-    pickup: Sequence[float],
-    opens: float,
-    tasks: Sequence[tuple[float, float, float, float]],
-    skilled: Sequence[bool],
-) -> tuple[float, int, int, float] | None: ...
+from vrpmtw._solution import Solution
 
 class RouteProbe:
     def __init__(self, solution: Solution, vehicle: int) -> None: ...

@@ -34,9 +34,7 @@ def test_classes_keep_their_properties_and_bases(name):
 
 
 @pytest.mark.parametrize("name", [name for name, old in OLD["names"].items() if old.get("fields")])
-def test_fields_keep_their_order_and_defaults(name, request):
-    if name == "Stop":
-        request.applymarker(pytest.mark.xfail(strict=True, reason="`visit` is no longer the first field"))
+def test_fields_keep_their_order_and_defaults(name):
     assert_extends(OLD["names"][name]["fields"], NEW["names"][name]["fields"])
 
 

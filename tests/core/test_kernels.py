@@ -6,17 +6,18 @@ import random
 import numpy as np
 import pytest
 
-from tests.random_problems import cost_of, random_problem
+from tests.random_problems import cost_of, fleet_day, random_problem, with_request
 from vrpmtw._probe import RouteProbe
 from vrpmtw.bridge import core
 from vrpmtw.bridge.arrays import to_arrays
-from vrpmtw.bridge.core import Insertion, Removal
+from vrpmtw.bridge.core import Removal, Repair
+from vrpmtw.bridge.settings import Settings
 from vrpmtw.check import check
 from vrpmtw.formats import belhaiza
 
 
-def started(seed, visits, fixed_windows=False):
-    problem = random_problem(seed, visits, origin=1_900_000_000 * (seed % 5 == 0))
+def started(seed, visits, fixed_windows=False, make=random_problem):
+    problem = make(seed, visits, origin=1_900_000_000 * (seed % 5 == 0))
     arrays = to_arrays(problem, ("distance", "duration")[seed % 2])
     solution = core.Solution(core.Model(arrays), seed, fixed_windows)
     solution.fill()
@@ -31,9 +32,44 @@ def on_a_map(points, windows):
     return belhaiza.parse("".join(" ".join(map(str, row)) + "\n" for row in rows), "map")
 
 
+def keys(arrays, route):
+    known = [task.key for task in arrays.tasks] + [("reload", reload.location) for reload in arrays.reloads]
+    return [known[step] for step in route]
+
+
 def checked_cost(arrays, routes):
-    by_id = {arrays.fleet[vehicle].id: [visit + 1 for visit in route] for vehicle, route in routes.items()}
-    return check(arrays.problem, by_id, arrays.objective).cost
+    by_id = {arrays.fleet[vehicle].id: keys(arrays, route) for vehicle, route in routes.items()}
+    return check(arrays.problem, by_id, arrays.objective, place_breaks=True).cost
+
+
+@pytest.mark.parametrize("seed", range(200))
+def test_with_every_rule_the_insertion_found_is_the_cheapest(seed):
+    problem, arrays, solution = started(seed, 12, make=fleet_day)
+    rng = random.Random(seed)
+    solution.load(
+        {k: [v for v in route if rng.random() < 0.8] for k, route in solution.current_routes().items()}
+    )
+    routes = solution.current_routes()
+    for request in set(range(12)).difference(*routes.values()):
+        if (task := arrays.tasks[request]).type != "delivery":
+            for index, vehicle in enumerate(arrays.fleet):
+                order = keys(arrays, routes.get(index, []))
+                orders = with_request(vehicle, order, task)
+                least = min(cost_of(problem, vehicle, each, arrays.objective) for each in orders)
+                found = RouteProbe(solution, index).best_insertion(request)
+                extra = least - cost_of(problem, vehicle, order, arrays.objective)
+                assert (found[0] if found else math.inf) == pytest.approx(extra, abs=1e-4)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_with_every_rule_the_operators_keep_routes_feasible_and_costs_true(seed):
+    _, arrays, solution = started(seed, 25, make=fleet_day)
+    annealer, removals = core.Annealer(solution), bytes(range(Removal.STRINGS, len(Removal)))
+    solution.set_penalties([100] * 25)
+    for _ in range(5):
+        annealer.run(removals, Repair.GREEDY, 100, Settings(temperature=20, prize_advance=30))
+        assert solution.cost == pytest.approx(checked_cost(arrays, solution.current_routes()), abs=1e-3)
+    assert solution.best_rank[2] == pytest.approx(checked_cost(arrays, solution.best_routes()), abs=1e-3)
 
 
 @pytest.mark.parametrize("seed", range(150))
@@ -94,19 +130,18 @@ def test_a_move_that_pays_is_not_priced_out(removal, crossed, straight):
     solution = core.Solution(core.Model(arrays), 1)
     solution.load(crossed)
     solution.set_penalties([1000] * 8)
-    core.Annealer(solution).run(bytes([removal]), Insertion.GREEDY, 1000)
+    core.Annealer(solution).run(bytes([removal]), Repair.GREEDY, 1000, Settings())
     assert solution.best_rank[2] <= checked_cost(arrays, straight) + 1e-6 < checked_cost(arrays, crossed)
 
 
 @pytest.mark.parametrize("removal", list(Removal), ids=lambda removal: removal.name)
-@pytest.mark.parametrize("insertion", list(Insertion), ids=lambda insertion: insertion.name)
+@pytest.mark.parametrize("insertion", list(Repair), ids=lambda insertion: insertion.name)
 def test_every_operator_keeps_routes_feasible_and_costs_true(removal, insertion):
     for seed in range(12):
         _, arrays, solution = started(100 * removal + 12 * insertion + seed, 25)
         annealer = core.Annealer(solution)
-        annealer.temperature, annealer.keeps_history = 20, True
         solution.set_penalties([100] * 25)
-        annealer.run(bytes([removal]), insertion, 40)
+        annealer.run(bytes([removal]), insertion, 40, Settings(temperature=20, keeps_history=True))
         assert solution.cost == pytest.approx(checked_cost(arrays, solution.current_routes()), abs=1e-3)
         assert solution.best_rank[2] == pytest.approx(checked_cost(arrays, solution.best_routes()), abs=1e-3)
 
@@ -117,7 +152,7 @@ def test_fixed_windows_are_feasible_and_sometimes_dearer_than_the_best_choice():
         _, arrays, solution = started(seed, 20, fixed_windows=True)
         annealer = core.Annealer(solution)
         solution.set_penalties([1000] * 20)
-        annealer.run(bytes([Removal.RANDOM]), Insertion.REGRET, 3)
+        annealer.run(bytes([Removal.RANDOM]), Repair.REGRET, 3, Settings())
         excess.append(solution.cost - checked_cost(arrays, solution.current_routes()))
     assert min(excess) > -1e-3
     assert max(excess) > 1
@@ -132,18 +167,27 @@ def test_unknown_and_repeated_indices_are_refused(routes):
     assert solution.current_routes() == before
 
 
+def damage_kind(arrays, **changes):
+    arrays.kinds[0] = arrays.kinds[0]._replace(**changes)
+
+
 @pytest.mark.parametrize(
     "damage",
     [
-        lambda arrays: arrays.location.__setitem__(0, 99),
-        lambda arrays: arrays.priority.pop(),
+        lambda arrays: arrays.steps.location.__setitem__(0, 99),
+        lambda arrays: arrays.importance.pop(),
         lambda arrays: arrays.kinds.clear(),
-        lambda arrays: arrays.skill_tables.clear(),
-        lambda arrays: arrays.task_tables[0].windows.pop(),
-        lambda arrays: arrays.task_tables[0].spans.__setitem__(0, (0, 0)),
-        lambda arrays: arrays.kinds.__setitem__(0, arrays.kinds[0]._replace(start=-1)),
-        lambda arrays: arrays.kinds.__setitem__(0, arrays.kinds[0]._replace(task_table=-1)),
-        lambda arrays: arrays.kinds.__setitem__(0, arrays.kinds[0]._replace(cost_to=np.zeros((2, 2)))),
+        lambda arrays: arrays.steps.allowed.clear(),
+        lambda arrays: arrays.steps.windows.pop(),
+        lambda arrays: arrays.steps.spans[0].__setitem__(0, (0, 0)),
+        lambda arrays: arrays.types.__setitem__(4, core.StepType.PICKUP),
+        lambda arrays: arrays.types.__setitem__(0, core.StepType.RELOAD),
+        lambda arrays: damage_kind(arrays, start=-1),
+        lambda arrays: damage_kind(arrays, task_table=-1),
+        lambda arrays: damage_kind(arrays, shift=999),
+        lambda arrays: damage_kind(arrays, reloads=[0]),
+        lambda arrays: damage_kind(arrays, breaks=[(1, 0, 1)]),
+        lambda arrays: damage_kind(arrays, travel=arrays.kinds[0].travel._replace(cost_to=np.zeros((2, 2)))),
     ],
 )
 def test_damaged_arrays_are_refused(damage):
@@ -157,12 +201,12 @@ def test_wild_settings_leave_the_core_sound():
     _, arrays, solution = started(7, 25)
     annealer = core.Annealer(solution)
     for wild in (math.nan, math.inf, -1e30, 0):
-        annealer.temperature = annealer.moves.mean_removed = annealer.moves.longest_string = wild
-        annealer.min_removed = annealer.moves.reach = annealer.moves.longest_block = -5
-        annealer.max_removed = annealer.moves.most_ejected = 2**31 - 1
+        settings = Settings(temperature=wild, mean_removed=wild, longest_string=wild, blink=wild)
+        settings.min_removed = settings.reach = settings.longest_block = -5
+        settings.max_removed = settings.most_ejected = 2**31 - 1
         solution.set_penalties([wild] * 99)
-        for insertion in Insertion:
-            annealer.run(bytes(range(len(Removal))), insertion, 100)
+        for insertion in Repair:
+            annealer.run(bytes(range(len(Removal))), insertion, 100, settings)
     assert solution.cost == pytest.approx(checked_cost(arrays, solution.current_routes()), abs=1e-3)
     with pytest.raises(ValueError, match="removal"):
-        annealer.run(bytes([200]), Insertion.GREEDY, 1)
+        annealer.run(bytes([200]), Repair.GREEDY, 1, Settings())

@@ -1,7 +1,9 @@
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
+from vrpmtw.bridge.settings import Settings
 from vrpmtw.search.params import DefaultParams
 from vrpmtw.search.penalties import AdaptivePenalties
 
@@ -18,12 +20,14 @@ from vrpmtw.search.penalties import AdaptivePenalties
 )
 def test_the_price_rises_as_a_large_plan_cools_in_ample_time(visits, iterations, temperature, price):
     prices = []
-    annealer = SimpleNamespace(
-        served_iterations=0, temperature=temperature, relax_penalties=lambda floor, _: prices.append(floor)
-    )
+    annealer = SimpleNamespace(served_iterations=0)
     search = SimpleNamespace(
         annealer=annealer,
-        solution=SimpleNamespace(model=SimpleNamespace(visits=visits)),
+        arrays=SimpleNamespace(prize=np.zeros(visits)),
+        settings=Settings(temperature=temperature),
+        solution=SimpleNamespace(
+            model=SimpleNamespace(tasks=visits), relax_penalties=lambda floor, _: prices.append(floor)
+        ),
         budget=SimpleNamespace(iterations_left=lambda: iterations),
     )
     penalties = AdaptivePenalties(search, 10, DefaultParams())

@@ -4,8 +4,8 @@ import math
 import pytest
 
 import vrpmtw
-from tests.random_problems import cost_of, orders, random_problem
-from vrpmtw import InputError, Problem, Vehicle, Visit
+from tests.random_problems import cost_of, fleet_day, orders, random_problem, with_request
+from vrpmtw import Break, InputError, Problem, Shipment, Vehicle, Visit
 
 
 @pytest.mark.parametrize("seed", range(80))
@@ -59,3 +59,46 @@ def test_a_promised_visit_is_not_dropped_for_more_important_ones():
     pinned = vrpmtw.pin(problem, {1: (0, 50)})
     for plan in (vrpmtw.solve(pinned, iterations=99), vrpmtw.solve_exact(pinned).plan):
         assert orders(plan) == {1: [1]}
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_with_every_rule_an_offer_is_the_cheapest_insertion(seed):
+    whole, objective = fleet_day(seed, 10), ("distance", "duration")[seed % 2]
+    problem = dataclasses.replace(whole, visits=whole.visits[1:], shipments=whole.shipments[1:])
+    plan = vrpmtw.solve(problem, objective, iterations=20)
+    for new in (*whole.visits[:1], *whole.shipments[:1]):
+        tasks = new.tasks if isinstance(new, Shipment) else whole.tasks[:1]
+        for offer in vrpmtw.offer(problem, plan, new):
+            windows = (offer.pickup_window, offer.window)[-len(tasks) :]
+            booked = vrpmtw.pin(whole, dict(zip((task.key for task in tasks), windows, strict=True)))
+            extra = min(
+                cost_of(booked, vehicle, after, objective) - cost_of(booked, vehicle, order, objective)
+                for vehicle in problem.vehicles
+                for order in [orders(plan).get(vehicle.id, [])]
+                for after in with_request(vehicle, order, tasks[0])
+            )
+            assert (offer.extra_cost if offer.fits else math.inf) == pytest.approx(extra, abs=1e-6)
+            assert offer.fits == (offer.reason is None) == (not offer.explanation)
+
+
+def test_a_slot_is_offered_only_if_the_break_still_fits():
+    # The break starts at 50 sharp. Service from 40 to 60 would cut it; from 70 to 90 it does not.
+    vehicle = Vehicle(breaks=[Break(windows=[(50, 50)], service=10)])
+    problem = Problem([Visit(1)], [vehicle], coordinates=[(0, 0), (10, 0)])
+    order = Visit(1, windows=[(40, 40), (70, 70)], service=20)
+    early, late = vrpmtw.offer(problem, vrpmtw.solve(problem, iterations=0), order)
+    assert (early.fits, late.start) == (False, 70)
+    assert "breaks" in early.explanation
+
+
+def test_an_offer_says_that_the_vehicles_are_full():
+    problem = Problem([Visit(1, delivery=5)], [Vehicle(capacity=5)], coordinates=[(0, 0), (10, 0)])
+    (offer,) = vrpmtw.offer(problem, vrpmtw.solve(problem, iterations=0), Visit(1, delivery=1))
+    assert (offer.reason, offer.explanation) == ("no_room", "Every vehicle that could serve it is full.")
+
+
+def test_a_pinned_visit_keeps_its_price_and_loses_its_prize():
+    visit = Visit(1, windows=[(0, 10), (0, 30)], window_costs=[0, 5], prize=99)
+    problem = Problem([visit], [Vehicle()], coordinates=[(0, 0), (20, 0)])
+    pinned = vrpmtw.pin(problem, vrpmtw.solve(problem, iterations=9)).visits[0]
+    assert (pinned.windows, pinned.window_costs, pinned.prize) == (((0, 30),), (5,), None)

@@ -5,13 +5,19 @@ from pathlib import Path
 
 import pytest
 
+from tests.random_problems import orders
 from vrpmtw.check import check
 from vrpmtw.files import read, write
 from vrpmtw.formats.plans import parse_stated
+from vrpmtw.model.rank import rank
 from vrpmtw.solving.solve import solve
 
 CASES = Path(__file__).parents[1] / "cases"
-EXPECTED = {row["case"]: row for row in csv.DictReader((CASES / "expected.csv").read_text().splitlines())}
+EXPECTED = {
+    str((table.parent / row["case"]).relative_to(CASES)): row
+    for table in sorted(CASES.rglob("expected.csv"))
+    for row in csv.DictReader(table.read_text().splitlines())
+}
 
 
 @pytest.fixture(params=["distance", "duration"])
@@ -31,14 +37,22 @@ def reasons(plan):
 def test_the_cost_is_the_expected_one_and_each_file_passes_the_check(solved, case, tmp_path):
     plan = solved(case)
     assert plan.cost == pytest.approx(float(EXPECTED[case][f"cost_{plan.objective}"]))
-    assert len(plan.unassigned) == int(EXPECTED[case]["unassigned"])
+    assert rank(plan).unassigned == int(EXPECTED[case]["unassigned"])
     for name in ("plan.sol", "plan.json", "plan.csv"):
         write(plan, tmp_path / name)
         stated = parse_stated((tmp_path / name).read_bytes(), name, plan.problem)
         checked = check(
-            plan.problem, stated.routes, plan.objective, unassigned=stated.unassigned, times=stated.times
+            plan.problem,
+            stated.routes,
+            plan.objective,
+            unassigned=stated.unassigned,
+            times=stated.times,
+            place_breaks=stated.place_breaks,
         )
-        assert (stated.routes, checked.cost) == (routes(plan), pytest.approx(plan.cost))
+        assert (stated.routes, checked.cost) == (
+            orders(plan) if stated.place_breaks else plan.orders(),
+            pytest.approx(plan.cost),
+        )
 
 
 def test_filling_a_wait_costs_driving_and_saves_time():
@@ -101,3 +115,14 @@ def test_the_load_is_checked_along_the_way(solved):
 def test_setup_is_paid_once_at_one_place(solved):
     (route,) = solved("shared-setup").routes
     assert [stop.setup > 0 for stop in route.stops] == [True, False]
+
+
+def test_a_break_splits_a_leg_into_two_drives(solved):
+    (route,) = solved("breaks-and-shipments/break-splits-a-leg").routes
+    (rest,) = (step for step in route.steps if step.type == "break")
+    assert 0 < rest.travel_time < 100
+    assert route.waiting == 0
+
+
+def test_a_prize_that_does_not_pay_says_so(solved):
+    assert set(reasons(solved("reloads-and-prizes/prize-does-not-pay")).values()) == {"not_worth_it"}

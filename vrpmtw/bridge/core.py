@@ -5,10 +5,12 @@ from pathlib import Path
 from vrpmtw.base.errors import CoreNotBuilt
 
 try:
-    from vrpmtw._alns import Solution
-    from vrpmtw._anneal import Annealer, Insertion, Removal
-    from vrpmtw._model import Model
-    from vrpmtw._probe import quote, schedule
+    from vrpmtw._alns import Removal, Repair
+    from vrpmtw._anneal import Annealer
+    from vrpmtw._model import Model, StepType
+    from vrpmtw._neighbours import Neighbours
+    from vrpmtw._query import obstacle, quote, schedule, totals
+    from vrpmtw._solution import Solution
 except ModuleNotFoundError as error:
     if not (error.name or "").startswith("vrpmtw._"):
         raise
@@ -17,4 +19,16 @@ except ModuleNotFoundError as error:
         "`python -m pip install -e .`, or leave the checkout's folder to use an installed copy."
     ) from None
 
-__all__ = ["Annealer", "Insertion", "Model", "Removal", "Solution", "quote", "schedule"]
+__all__ = [
+    "Annealer",
+    "Model",
+    "Neighbours",
+    "Removal",
+    "Repair",
+    "Solution",
+    "StepType",
+    "obstacle",
+    "quote",
+    "schedule",
+    "totals",
+]

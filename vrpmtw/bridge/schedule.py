@@ -1,171 +1,211 @@
-"""From the core's routes to a Plan: times, chosen windows, loads and costs."""
+"""From the core's routes, times and costs to a Plan, with its legs, chosen windows and loads."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from itertools import accumulate
 from typing import Any
 
-from vrpmtw.base import values
-from vrpmtw.base.errors import InputError
-from vrpmtw.base.values import Window, shown
+from vrpmtw.base.values import Window
 from vrpmtw.bridge import core
-from vrpmtw.bridge.arrays import Arrays, Routes, to_arrays, work_times
+from vrpmtw.bridge.arrays import Arrays, Routes, to_arrays
 from vrpmtw.bridge.reasons import explain
-from vrpmtw.model.members import describe
-from vrpmtw.model.plan import Plan, Route, Stop
+from vrpmtw.bridge.routes import load_exactly
+from vrpmtw.bridge.steps import margin_of, work_times
+from vrpmtw.model.plan import Pause, Plan, Route, Stop
 from vrpmtw.model.problem import Objective, Problem
 from vrpmtw.model.steps import StepKey
-from vrpmtw.model.travel import route_legs
-from vrpmtw.model.vehicle import Vehicle
-from vrpmtw.model.visit import Visit
+from vrpmtw.model.travel import Legs, route_legs
+from vrpmtw.model.vehicle import Break, Reload, Vehicle
+from vrpmtw.model.visit import Task
 
 
-def routes_by_id(problem: Problem, given: Any, what: str) -> dict[int, list[int]]:
-    """A Plan, or a mapping from vehicle id to visit ids, as such a mapping whose ids are all known."""
-    if isinstance(given, Plan):
-        given = {route.vehicle.id: [stop.visit.id for stop in route.stops] for route in given.routes}
-    if not isinstance(given, Mapping):
-        raise InputError(
-            f"{what} must be a Plan or map vehicle ids to lists of visit ids, not {shown(given)}."
-        )
-    vehicles, visits = {v.id for v in problem.vehicles}, {v.id for v in problem.visits}
-    routes = {}
-    for key, route in given.items():
-        vehicle = values.whole(key, f"{what}: a vehicle id")
-        if vehicle not in vehicles:
-            raise InputError(f"{what}: the problem has no vehicle {vehicle}.")
-        place = f"{what}, vehicle {vehicle}"
-        routes[vehicle] = [
-            values.whole(visit, f"{place}: a visit id") for visit in values.items(route, place)
-        ]
-        for visit in routes[vehicle]:
-            if visit not in visits:
-                raise InputError(f"{place}: the problem has no visit {visit}.")
-    return routes
+@dataclass(slots=True)
+class _Call:
+    """A step while its route is being put together. It may start until `closes`."""
 
-
-def load_exactly(solution: core.Solution, arrays: Arrays, given: Any, what: str) -> None:
-    """Make the solution these routes by id, which must be feasible as they are."""
-    routes = arrays.indexed(routes_by_id(arrays.problem, given, what))
-    served = [visit for route in routes.values() for visit in route]
-    if len(set(served)) < len(served):
-        raise InputError(f"{what} serves a visit twice.")
-    solution.load(routes)
-    loaded = solution.current_routes()
-    for vehicle, route in routes.items():
-        if loaded.get(vehicle) != route:
-            raise InputError(f"{what}: the route of {describe(arrays.fleet[vehicle])} is infeasible.")
+    what: Task | Break | Reload
+    start: float
+    travel_time: float
+    distance: float | None
+    setup: float = 0.0
+    service: float = 0.0
+    window: Window | None = None
+    window_cost: float = 0.0
+    closes: float = math.inf
 
 
 def make_plan(problem: Problem, objective: Objective, routes: Mapping[int, Sequence[StepKey]]) -> Plan:
-    """The plan with these feasible routes, given as vehicle id -> visit ids."""
+    """The plan with these feasible routes, given as vehicle id -> steps."""
     arrays = to_arrays(problem, objective)
     solution = core.Solution(core.Model(arrays), 0)
     load_exactly(solution, arrays, routes, "the plan")
-    return plan_of(arrays, solution, solution.current_routes())
+    return plan_of(arrays, solution, {})
 
 
-def plan_of(arrays: Arrays, solution: core.Solution, routes: Routes) -> Plan:
-    """`routes` are the solution's current ones, each under the vehicle of its kind that is to drive it."""
-    problem = arrays.problem
-    holder = {route[0]: vehicle for vehicle, route in solution.current_routes().items()}
-    made = {
-        arrays.fleet[vehicle].id: _route(
-            arrays,
-            arrays.fleet[vehicle],
-            [problem.visits[v] for v in route],
-            core.schedule(solution, holder[route[0]]),
-        )
-        for vehicle, route in routes.items()
-    }
-    served = {visit for route in routes.values() for visit in route}
+def plan_of(arrays: Arrays, solution: core.Solution, drivers: Mapping[int, int]) -> Plan:
+    """The solution's current routes. `drivers` hands some of them to other vehicles of their kind."""
+    routes: Routes = solution.current_routes()
+    made = {}
+    for holder, order in routes.items():
+        vehicle = arrays.fleet[drivers.get(holder, holder)]
+        made[vehicle.id] = _route(arrays, vehicle, order, *core.schedule(solution, holder))
+    served = {step for order in routes.values() for step in order}
     return Plan(
-        problem=problem,
+        problem=arrays.problem,
         objective=arrays.objective,
-        routes=tuple(made[vehicle.id] for vehicle in problem.vehicles if vehicle.id in made),
+        routes=tuple(made[vehicle.id] for vehicle in arrays.problem.vehicles if vehicle.id in made),
         unassigned=explain(
-            arrays, [visit for index, visit in enumerate(problem.visits) if index not in served]
+            arrays, solution, [task for task in range(len(arrays.tasks)) if task not in served]
         ),
     )
 
 
-def _route(arrays: Arrays, vehicle: Vehicle, visits: list[Visit], times: list[float]) -> Route:
-    problem = arrays.problem
-    legs = route_legs(problem, vehicle, [visit.location for visit in visits])
-    departure, *starts = times
-    setups, services, windows, closes = [], [], [], []
-    for visit, start, before in zip(
-        visits, starts, [vehicle.start] + [v.location for v in visits], strict=False
-    ):
-        setup, service = work_times(visit, vehicle.type)
-        setups.append(0.0 if before == visit.location else setup)
-        services.append(service)
-        margin = (setups[-1] + service) * problem.finish_in_window
-        window = _booked_window(visit, start, margin)
-        windows.append(window)
-        closes.append(math.inf if window is None else window[1] - margin)
-
-    latest, due = [], min(vehicle.shift[1], departure + vehicle.max_duration)
-    for index in reversed(range(len(visits))):
-        due = min(due - legs.durations[index + 1] - setups[index] - services[index], closes[index])
-        latest.append(max(due, starts[index]))
-    loads = _loads(visits, vehicle)
-    stops: list[Stop] = []
-    for index, (visit, start) in enumerate(zip(visits, starts, strict=True)):
-        arrival = (stops[-1].end if stops else departure) + legs.durations[index]
-        if start - arrival <= 2 * arrays.tolerance:
-            arrival = start
-        stops.append(
-            Stop(
-                visit=visit,
-                arrival=arrival,
-                waiting=start - arrival,
-                start=start,
-                setup=setups[index],
-                service=services[index],
-                window=windows[index],
-                latest_start=latest.pop(),
-                travel_time=legs.durations[index],
-                distance=legs.distances[index] if legs.distances else None,
-                load=loads[index + 1],
+def _route(
+    arrays: Arrays,
+    vehicle: Vehicle,
+    order: list[int],
+    cost: float,
+    moments: list[tuple[int, int, float, float]],
+) -> Route:
+    legs = route_legs(arrays.problem, vehicle, [arrays.steps.location[step] for step in order])
+    departure = now = moments[0][2]
+    calls, way_home = _calls(arrays, vehicle, order, legs, moments[1:])
+    latest = _latest_starts(calls, min(vehicle.shift[1], departure + vehicle.max_duration) - way_home)
+    load, *loads = _loads(calls, vehicle)
+    steps: list[Stop | Pause] = []
+    for call, latest_start, on_board in zip(calls, latest, loads, strict=True):
+        arrival = now + call.travel_time
+        if call.start - arrival <= 2 * arrays.tolerance:
+            arrival = call.start
+        times: dict[str, Any] = {
+            "arrival": arrival,
+            "waiting": call.start - arrival,
+            "start": call.start,
+            "setup": call.setup,
+            "service": call.service,
+            "window": call.window,
+            "latest_start": latest_start,
+            "travel_time": call.travel_time,
+            "distance": call.distance,
+            "load": on_board,
+        }
+        if isinstance(what := call.what, Task):
+            steps.append(
+                Stop(
+                    visit=what.visit,
+                    type=what.type,
+                    shipment=what.shipment,
+                    window_cost=call.window_cost,
+                    **times,
+                )
             )
-        )
-
-    driving, work = sum(legs.durations), sum(setups) + sum(services)
-    distance = sum(legs.distances) if legs.distances else None
-    cost = vehicle.fixed_cost + vehicle.per_task_hour / 3600 * work + vehicle.per_km / 1000 * (distance or 0)
-    cost += sum(legs.costs) if legs.costs else vehicle.per_hour / 3600 * driving
-    if arrays.objective == "duration":
-        cost += vehicle.per_hour / 3600 * (work + sum(stop.waiting for stop in stops))
+        else:
+            steps.append(Pause(of=what, **times))
+        now = call.start + call.setup + call.service
     return Route(
         vehicle=vehicle,
-        stops=tuple(stops),
+        stops=tuple(step for step in steps if isinstance(step, Stop)),
+        steps=tuple(steps),
         departure=departure,
-        end=stops[-1].end + legs.durations[-1],
+        end=now + way_home,
         cost=cost,
-        travel_time=driving,
-        distance=distance,
-        load=loads[0],
+        travel_time=sum(legs.durations),
+        distance=sum(legs.distances) if legs.distances else None,
+        load=load,
     )
 
 
-def _booked_window(visit: Visit, start: float, margin: float) -> Window | None:
-    """Of the visit's own windows that hold this start, the one that closes last."""
-    opened = [window for window in visit.windows if window[0] <= start]
-    return max(opened, key=lambda window: (window[1] - margin >= window[0] - 1e-9, window[1]), default=None)
+def _calls(
+    arrays: Arrays,
+    vehicle: Vehicle,
+    order: list[int],
+    legs: Legs,
+    moments: list[tuple[int, int, float, float]],
+) -> tuple[list[_Call], float]:
+    """The steps with the breaks among them, and the drive that is left after the last."""
+    calls, leg, left, place = [], 0, legs.durations[0], vehicle.start
+    far = legs.distances[0] if legs.distances else None
+    for _, taken, start, driven in moments:
+        if taken >= 0:
+            driven = min(driven, left)
+            part = None if far is None else far * driven / left if driven else 0.0
+            calls.append(_Call(rest := vehicle.breaks[taken], start, driven, part, service=rest.service))
+            _book(calls[-1], rest.windows, (), 0.0, arrays.tolerance)
+            left, far = left - driven, None if far is None else far - (part or 0.0)
+            continue
+        if (step := order[leg]) < len(arrays.tasks):
+            visit = (task := arrays.tasks[step]).visit
+            setup, service = work_times(visit, vehicle.type)
+            calls.append(
+                call := _Call(task, start, left, far, 0.0 if place == visit.location else setup, service)
+            )
+            margin = margin_of(arrays.problem, call.setup + service)
+            _book(call, visit.windows, visit.window_costs, margin, arrays.tolerance)
+        else:
+            reload = arrays.reloads[step - len(arrays.tasks)]
+            calls.append(_Call(reload, start, left, far, service=reload.service))
+            _book(calls[-1], reload.windows, (), 0.0, arrays.tolerance)
+        leg, place = leg + 1, arrays.steps.location[step]
+        left, far = legs.durations[leg], legs.distances[leg] if legs.distances else None
+    return calls, left
 
 
-def _loads(visits: list[Visit], vehicle: Vehicle) -> list[tuple[float, ...]]:
-    """What is on board at the departure and after each visit."""
-    units = max(len(vehicle.capacity), *(len(visit.delivery or visit.pickup) for visit in visits))
-    nothing = (0.0,) * units
+def _book(
+    call: _Call, windows: Sequence[Window], costs: Sequence[float], margin: float, tolerance: float
+) -> None:
+    """Of the step's own windows that hold its start, take the cheapest, and then the one that closes last."""
+    best = None
+    for window, cost in zip(windows, costs or [0.0] * len(windows), strict=True):
+        if window[0] <= call.start and window[1] - margin >= window[0] - 1e-9:
+            overrun = max(0.0, call.start - (window[1] - margin) - 10 * tolerance)
+            if best is None or (overrun, cost, -window[1]) < best:
+                best = overrun, cost, -window[1]
+                call.window, call.window_cost, call.closes = window, cost, window[1] - margin
+
+
+def _latest_starts(calls: list[_Call], due: float) -> list[float]:
+    """`due` is the latest end of the last call. A vehicle that is late takes its break sooner on the leg."""
+    latest, breaks_due = [], math.inf
+    for call in reversed(calls):
+        due = due - call.setup - call.service
+        breaks_due = min(breaks_due - call.setup - call.service, call.closes)
+        latest.append(max(min(due, breaks_due), call.start))
+        if not isinstance(call.what, Break):
+            due, breaks_due = min(due, breaks_due), math.inf
+        due -= call.travel_time
+    return latest[::-1]
+
+
+def _loads(calls: list[_Call], vehicle: Vehicle) -> list[tuple[float, ...]]:
+    """What is on board at the departure and after each call."""
+    amounts = [_amounts(call.what) for call in calls]
+    units = max(len(vehicle.capacity), *(len(amount) for three in amounts for amount in three))
+    reloads = [isinstance(call.what, Reload) for call in calls]
     by_unit = []
     for unit in range(units):
-        to_deliver = [*accumulate(((v.delivery or nothing)[unit] for v in reversed(visits)), initial=0.0)][
-            ::-1
-        ]
-        picked_up = accumulate(((visit.pickup or nothing)[unit] for visit in visits), initial=0.0)
-        by_unit.append([out + back for out, back in zip(to_deliver, picked_up, strict=True)])
-    return list(zip(*by_unit, strict=True)) or [()] * (len(visits) + 1)
+        delivered, collected, shipped = (
+            [a[unit] if a else 0.0 for a in side] for side in zip(*amounts, strict=True)
+        )
+        to_deliver = _trip_sums(delivered[::-1], reloads[::-1])[::-1]
+        parts = to_deliver, _trip_sums(collected, reloads), accumulate(shipped, initial=0.0)
+        by_unit.append([out + back + max(0.0, aboard) for out, back, aboard in zip(*parts, strict=True)])
+    return list(zip(*by_unit, strict=True)) or [()] * (len(calls) + 1)
+
+
+def _amounts(what: Task | Break | Reload) -> tuple[Sequence[float], Sequence[float], Sequence[float]]:
+    """What it gets from its trip's start, gives to its end, and adds for a shipment."""
+    if not isinstance(what, Task):
+        return (), (), ()
+    if what.shipment is None:
+        return what.visit.delivery, what.visit.pickup, ()
+    return (), (), [unit if what.type == "pickup" else -unit for unit in what.shipment.amount]
+
+
+def _trip_sums(amounts: list[float], reloads: list[bool]) -> list[float]:
+    sums = [0.0]
+    for amount, reload in zip(amounts, reloads, strict=True):
+        sums.append(0.0 if reload else sums[-1] + amount)
+    return sums

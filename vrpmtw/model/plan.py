@@ -42,10 +42,16 @@ class Step:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Stop(Step):
-    """A task on a route: a job, or an end of `shipment`. `window_cost` is the price of its `window`."""
+class _AtVisit:
+    """Keeps `visit` the first of a stop's fields."""
 
     visit: Visit
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stop(Step, _AtVisit):
+    """A task on a route: a job, or an end of `shipment`. `window_cost` is the price of its `window`."""
+
     type: TaskType = "job"
     shipment: Shipment | None = None
     window_cost: float = 0.0

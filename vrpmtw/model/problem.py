@@ -116,6 +116,13 @@ class Problem:
         jobs = (Task("job", visit) for visit in self.visits)
         return (*jobs, *(task for shipment in self.shipments for task in shipment.tasks))
 
+    @functools.cached_property
+    def location_count(self) -> int:
+        """How many locations every vehicle knows."""
+        if not self.matrices and self.coordinates is not None:
+            return len(self.coordinates)
+        return min(len(self.matrices[vehicle.profile].durations) for vehicle in self.vehicles)
+
     def __repr__(self) -> str:
         shipments = f"{len(self.shipments)} shipments, " if self.shipments else ""
         return f"<Problem {self.name!r}: {len(self.visits)} visits, {shipments}{len(self.vehicles)} vehicles>"

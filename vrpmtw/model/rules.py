@@ -15,6 +15,7 @@ from typing import Any
 from vrpmtw.base.errors import InputError
 from vrpmtw.model.members import describe
 from vrpmtw.model.problem import Problem
+from vrpmtw.model.visit import Shipment, Visit
 
 RULES: dict[str, tuple[str, ...]] = {
     "travel": (
@@ -92,6 +93,15 @@ def require(supported: Collection[str], problem: Problem, who: str, advice: str 
     for rule, owner in rules_in_use(problem).items():
         if rule not in supported:
             raise InputError(f"{owner}: {who} does not support {rule}. {advice}".rstrip())
+
+
+def require_declared(*members: Visit | Shipment) -> None:
+    """The same for what is no part of a problem, and is to meet the whole model."""
+    for member in members:
+        if type(member) not in (Visit, Shipment):
+            for name, _ in _stated_fields("Visit" if isinstance(member, Visit) else "Shipment", [member]):
+                if name not in CARRIED and name not in _RULE_OF:
+                    raise InputError(f"the new order: the search does not support {name}.")
 
 
 def _parts(problem: Problem) -> Iterator[tuple[str, Sequence[Any], Sequence[Any] | None]]:

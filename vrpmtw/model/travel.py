@@ -13,6 +13,8 @@ from vrpmtw.model.problem import DEFAULT_ROAD_SPEED, Problem
 from vrpmtw.model.vehicle import Vehicle
 
 EARTH_RADIUS = 6_371_008.8  # metres, the mean
+# A distance d becomes floor(d * grain + nudge) / grain.
+ROUNDING = {"nearest": (1.0, 0.5), "dimacs": (10.0, 0.0), "thousandths": (1000.0, 0.5)}
 
 
 class Travel(NamedTuple):
@@ -57,12 +59,9 @@ def straight_distances(problem: Problem, origins: NDArray[Any], destinations: ND
         distances: Floats = 2 * EARTH_RADIUS * np.arcsin(np.sqrt(np.minimum(chord, 1)))
     else:
         distances = np.sqrt((x[origins] - x[destinations]) ** 2 + (y[origins] - y[destinations]) ** 2)
-    if problem.rounding == "nearest":
-        distances = np.floor(distances + 0.5)
-    elif problem.rounding == "dimacs":
-        distances = np.floor(distances * 10) / 10
-    elif problem.rounding == "thousandths":
-        distances = np.floor(distances * 1000 + 0.5) / 1000
+    if problem.rounding in ROUNDING:
+        grain, nudge = ROUNDING[problem.rounding]
+        distances = np.floor(distances * grain + nudge) / grain
     return distances
 
 

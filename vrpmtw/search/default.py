@@ -6,17 +6,19 @@ import math
 import random
 
 from vrpmtw.bridge.arrays import Routes
-from vrpmtw.bridge.core import Insertion, Removal
+from vrpmtw.bridge.core import Repair
+from vrpmtw.model.rank import Rank
 from vrpmtw.search.crossover import cross
 from vrpmtw.search.fleet import reduce_fleet
+from vrpmtw.search.operators import draws, prices_differ
 from vrpmtw.search.params import DefaultParams
 from vrpmtw.search.penalties import AdaptivePenalties, price_by_work
-from vrpmtw.search.state import Rank, Search
+from vrpmtw.search.state import Search
 
 MOVE_SETTINGS = ("mean_removed", "longest_string", "blink", "reach", "longest_block", "most_ejected")
-TINY = 20  # visits
 FEWEST_PLANS, MOST_PLANS = 3, 50  # a budget too small for the fewest goes into one long annealing
 CHEAP_FLEET_SHARE = 0.25  # of `fleet_share`, where a vehicle costs less than its driving
+PRIZE_ADVANCE = 3  # legs
 TRIAL_SHARE = 0.08  # of the optimisation, for each of two fleets
 
 Member = tuple[Rank, Routes]
@@ -25,22 +27,13 @@ Member = tuple[Rank, Routes]
 class DefaultSearch:
     def __init__(self, search: Search, params: DefaultParams, seed: int) -> None:
         self.search, self.params, self.rng = search, params, random.Random(seed)
-        self.solution, self.annealer, self.budget = search.solution, search.annealer, search.budget
-        self.visits = self.solution.model.visits
+        self.solution, self.settings, self.budget = search.solution, search.settings, search.budget
+        self.tasks = self.solution.model.tasks
         for name in MOVE_SETTINGS:
-            setattr(self.annealer.moves, name, getattr(params, name))
-        mixed = len(search.arrays.kinds) > 1
-        self.prices_differ = len({kind.fixed_cost for kind in search.arrays.kinds}) > 1
-        shares = {
-            Removal.STRINGS: 1,
-            Removal.TAILS: params.tail_swaps,
-            Removal.BLOCK: params.block_moves,
-            Removal.VEHICLES: 0.15 if self.prices_differ else 0.02 * mixed,
-            Removal.FORCE: 0.5 if self.visits < TINY else 0.02 * mixed,
-        }
-        self.deck = b"".join(bytes([removal]) * round(100 * share) for removal, share in shares.items())
+            setattr(self.settings, name, getattr(params, name))
+        self.draws = draws(search.arrays, params)
         # The larger the plan, the less often all its parts are at their best at once while it is warm.
-        self.last_polish = 1 - min(0.15, max(0.03, 0.0003 * self.visits))
+        self.last_polish = 1 - min(0.15, max(0.03, 0.0003 * self.tasks))
         self.leg = 1.0
         self.penalties: AdaptivePenalties | None = None
 
@@ -49,48 +42,52 @@ class DefaultSearch:
         self.construct()
         first = solution.best_routes()
         # A vehicle that costs more than its driving is worth saving at almost any detour.
-        dear = solution.fixed_cost > solution.driving_cost
-        share = self.params.fleet_share * (1 if dear or solution.crowded_out else CHEAP_FLEET_SHARE)
+        fixed, driving, _ = self.search.totals()
+        dear = fixed > driving
+        share = self.params.fleet_share * (1 if dear or solution.without_room else CHEAP_FLEET_SHARE)
         reduce_fleet(self.search, self.segment, self.leg, share)
         self.search.keep_best()
-        in_doubt = (self.prices_differ or not dear) and len(solution.best_routes()) < len(first)
+        in_doubt = (prices_differ(self.search.arrays) or self.search.pays_for_time or not dear) and len(
+            solution.best_routes()
+        ) < len(first)
         self.optimise(first if in_doubt else None)
 
     def segment(self) -> int:
         """Run some iterations, and return how many."""
         count = self.budget.segment()
-        self.search.run(self.deck, Insertion.GREEDY, count)
+        self.search.run(self.draws, Repair.GREEDY, count)
         return count
 
     def construct(self) -> None:
         """Insert greedily and descend for a moment, with waiting free. This gives the scale of costs."""
         solution = self.solution
-        solution.wait_share = 0
+        solution.timing_share = 0
         solution.load(solution.current_routes())
         solution.fill()
         self.budget.start_search()
-        self.search.forbid_leaving_out()
-        while self.budget.done < 3 * self.visits and self.budget.progress() < 0.1:
+        self.search.forbid_unassigned()
+        while self.budget.done < 3 * self.tasks and self.budget.progress() < 0.1:
             self.segment()
-        legs = max(1, self.visits - solution.best_rank[1] + solution.route_count)
-        self.leg = (solution.driving_cost or solution.cost / 100) / legs or 1.0
+        legs = max(1, self.search.most_served() + solution.route_count)
+        self.leg = (self.search.totals().driving_cost or solution.cost / 100) / legs or 1.0
+        self.settings.prize_advance = PRIZE_ADVANCE * self.leg
 
     def optimise(self, roomy: Routes | None) -> None:
         """`roomy` is a plan with more routes, if those may be the better fleet."""
         search, params, solution = self.search, self.params, self.solution
         search.phase = "optimisation"
         start = solution.best_routes()
-        solution.wait_share = 1
+        solution.timing_share = 1
         solution.load(start)
-        self.annealer.adds_routes_when_served = True
-        self.annealer.route_barrier = 2 * solution.fixed_cost / max(1, solution.route_count)
-        if solution.crowded_out:
+        self.settings.adds_routes_when_served = True
+        self.settings.route_barrier = 2 * search.totals().fixed_cost / max(1, solution.route_count)
+        if solution.without_room:
             self.serve_more()
             return
         self.penalties = AdaptivePenalties(search, self.leg, params)
         if roomy is not None:
             start = self.try_both_fleets(start, roomy)
-        size = int(params.population * math.sqrt(self.budget.iterations_left()) / max(1, self.visits))
+        size = int(params.population * math.sqrt(self.budget.iterations_left()) / max(1, self.tasks))
         if size >= FEWEST_PLANS:
             self.breed(self.first_generation(start, min(size, MOST_PLANS)))
         else:
@@ -101,12 +98,12 @@ class DefaultSearch:
         """Anneal one plan with its fleet held, and the other with its fleet free. The better way goes on."""
         params, trials = self.params, []
         span = TRIAL_SHARE * (1 - self.budget.progress())
-        for start, barrier in ((tight, self.annealer.route_barrier), (roomy, 0.0)):
+        for start, barrier in ((tight, self.settings.route_barrier), (roomy, 0.0)):
             self.solution.load(start)
-            self.annealer.route_barrier = barrier
+            self.settings.route_barrier = barrier
             self.anneal(self.budget.progress() + span, params.temperature_start, params.wait_share_start)
-            trials.append((self.solution.best_rank, barrier, self.solution.best_routes()))
-        _, self.annealer.route_barrier, start = min(trials, key=lambda trial: trial[0])
+            trials.append((self.search.solution_rank(), barrier, self.solution.best_routes()))
+        _, self.settings.route_barrier, start = min(trials, key=lambda trial: trial[0])
         self.solution.load(start)
         return start
 
@@ -117,11 +114,11 @@ class DefaultSearch:
 
     def serve_more(self) -> None:
         """For too small a fleet: anneal the number of visits served, then the cost of serving them."""
-        self.annealer.penalty_growth = 0
+        self.settings.penalty_growth = 0
         visit_cost = price_by_work(self.search)
         self.anneal(0.7, self.params.temperature_start * visit_cost / self.leg, self.params.wait_share_start)
         self.solution.load(self.search.best)
-        self.search.forbid_leaving_out()
+        self.search.forbid_unassigned()
         self.anneal(1, self.params.temperature_start / 3)
 
     def first_generation(self, start: Routes, size: int) -> list[Member]:
@@ -132,13 +129,13 @@ class DefaultSearch:
         for number in range(1, size + 1):
             self.solution.load(start)
             self.anneal(began + span * number / size, params.temperature_start, params.wait_share_start)
-            members.append((self.solution.best_rank, self.solution.best_routes()))
+            members.append((self.search.solution_rank(), self.solution.best_routes()))
         return members
 
     def breed(self, members: list[Member]) -> None:
         """A child is annealed briefly. It replaces only its own base, so that the plans stay unlike."""
         began, ends, params = self.budget.progress(), self.last_polish, self.params
-        step = params.child_iterations * self.visits / self.budget.iterations_left() * (1 - began)
+        step = params.child_iterations * self.tasks / self.budget.iterations_left() * (1 - began)
         while (progress := self.budget.progress()) < ends:
             members.sort(key=lambda member: member[0])
             # Towards the end, only the best plans are still worked on.
@@ -146,18 +143,20 @@ class DefaultSearch:
             base = self.rng.randrange(worked_on)
             donor = (base + self.rng.randrange(1, len(members))) % len(members)
             self.solution.load(members[base][1])
-            self.solution.load(cross(members[base][1], members[donor][1], self.rng), as_best=False)
+            self.solution.load(
+                cross(members[base][1], members[donor][1], self.rng, self.tasks), as_best=False
+            )
             self.anneal(min(ends, progress + step), params.child_temperature)
-            members[base] = self.solution.best_rank, self.solution.best_routes()
+            members[base] = self.search.solution_rank(), self.solution.best_routes()
 
-    def anneal(self, until: float, hottest: float, wait_share: float = 1.0, coldest: float = 0.0) -> None:
+    def anneal(self, until: float, hottest: float, timing_share: float = 1.0, coldest: float = 0.0) -> None:
         """Cool from `hottest`, and raise the share paid for waiting to 1, `until` that progress."""
         coldest = coldest or self.params.temperature_end
         began = progress = self.budget.progress()
         while progress < 1:
             cooled = (progress - began) / (until - began) if until > began else 1
-            self.annealer.temperature = self.leg * hottest ** (1 - cooled) * coldest**cooled
-            self.solution.wait_share = wait_share ** max(0.0, 1 - cooled / 0.8)
+            self.settings.temperature = self.leg * hottest ** (1 - cooled) * coldest**cooled
+            self.solution.timing_share = timing_share ** max(0.0, 1 - cooled / 0.8)
             iterations = self.segment()
             if self.penalties is not None:
                 self.penalties.update(iterations)

@@ -34,53 +34,53 @@ PATIENCE = 400  # iterations for each visit of the problem, when one visit is mi
 
 def reduce_fleet(search: Search, segment: Callable[[], object], leg: float, share: float) -> None:
     """Use at most `share` of the budget. The solution's best plan is then the one with the fewest routes."""
-    solution, annealer, moves, budget = search.solution, search.annealer, search.annealer.moves, search.budget
+    solution, annealer, settings, budget = search.solution, search.annealer, search.settings, search.budget
     search.phase = "route minimisation"
-    usual = moves.mean_removed, moves.longest_string
-    moves.insists = bool(solution.crowded_out)
-    annealer.stops_when_served = not moves.insists
+    usual = settings.mean_removed, settings.longest_string
+    settings.seeks_unassigned = bool(solution.without_room)
+    settings.stops_when_served = not settings.seeks_unassigned
     needed = _routes_for_the_load(search)
     fewest, since_progress, since_done = math.inf, 0.0, 0
     regime = None
     while (progress := budget.progress()) < share:
-        if solution.missing <= 0 and not solution.crowded_out:
-            if solution.fixed_cost <= leg * solution.route_count:
+        if solution.extra_unassigned <= 0 and not solution.without_room:
+            if search.totals().fixed_cost <= leg * solution.route_count:
                 # A vehicle that costs less than a leg comes and goes with the annealing.
                 break
             search.drop_smallest_route()
             if solution.route_count < needed:
                 break
-            annealer.stops_when_served, moves.insists, fewest = True, False, math.inf
-        turns = (budget.done - since_done) / (TURN * max(1, solution.model.visits))
+            settings.stops_when_served, settings.seeks_unassigned, fewest = True, False, math.inf
+        turns = (budget.done - since_done) / (TURN * max(1, solution.model.tasks))
         wanted = FIRM if turns % 1 < FIRM_SHARE else LOOSE
         if wanted is not regime:
             regime = wanted
-            annealer.relax_penalties(regime.penalty * leg, 0)
-            annealer.penalty_growth, annealer.temperature = (
+            solution.relax_penalties(regime.penalty * leg, 0)
+            settings.penalty_growth, settings.temperature = (
                 regime.penalty_growth * leg,
                 regime.temperature * leg,
             )
-            moves.mean_removed, moves.longest_string = regime.mean_removed, regime.longest_string
+            settings.mean_removed, settings.longest_string = regime.mean_removed, regime.longest_string
         segment()
-        missing = annealer.fewest_missing if annealer.stops_when_served else solution.crowded_out
+        missing = annealer.fewest_extra if settings.stops_when_served else solution.without_room
         if missing < fewest:
             fewest, since_progress, since_done = missing, progress, budget.done
         # The more visits are missing, the sooner an attempt that makes no headway is given up.
         elif (
             fewest > 0
             and progress - since_progress > share / fewest**2
-            and budget.done - since_done > PATIENCE * solution.model.visits / fewest**2
+            and budget.done - since_done > PATIENCE * solution.model.tasks / fewest**2
         ):
             break
-    moves.mean_removed, moves.longest_string = usual
-    annealer.stops_when_served = moves.insists = False
+    settings.mean_removed, settings.longest_string = usual
+    settings.stops_when_served = settings.seeks_unassigned = False
     solution.max_routes = solution.model.vehicles
 
 
 def _routes_for_the_load(search: Search) -> int:
     arrays = search.arrays
-    if search.solution.best_rank[1] or not arrays.units:
+    if search.solution.best_rank[1] or not arrays.units or arrays.reloads:
         return 1
     capacity = np.max([kind.capacity for kind in arrays.kinds], axis=0) + 1e-6
-    load = np.maximum(arrays.delivery.sum(axis=0), arrays.pickup.sum(axis=0))
+    load = arrays.steps.amounts[:2, np.flatnonzero(arrays.required)].sum(axis=1).max(axis=0)
     return max(1, math.ceil(np.max(load / capacity)))

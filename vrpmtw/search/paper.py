@@ -5,11 +5,13 @@ from __future__ import annotations
 import math
 import random
 
-from vrpmtw.bridge.core import Insertion, Removal
+from vrpmtw.bridge.core import Removal, Repair
+from vrpmtw.bridge.fast_paths import PLAIN
 from vrpmtw.search.params import PaperParams
 from vrpmtw.search.state import Search
 from vrpmtw.search.weights import AdaptiveWeights
 
+SUPPORTED = PLAIN
 UNASSIGNED_PENALTY = 10_000
 ROUTE_PENALTY = 1_000_000
 MOST_TUNING = 0.03  # of the budget: a short run must not end while it is still tuning
@@ -24,21 +26,21 @@ class PaperSearch:
     def __init__(self, search: Search, params: PaperParams, seed: int) -> None:
         self.search, self.params, self.solution = search, params, search.solution
         self.removals = [bytes([Removal[name.upper()]]) for name in params.removals]
-        self.insertions = [Insertion[name.upper()] for name in params.insertions]
+        self.insertions = [Repair[name.upper()] for name in params.insertions]
         scores = (1, params.score_accepted, params.score_improved, params.score_best)
         rng = random.Random(seed)
         self.removal_weights = AdaptiveWeights(len(self.removals), scores, params.decay, rng)
         self.insertion_weights = AdaptiveWeights(len(self.insertions), scores, params.decay, rng)
         self.reference_cost = 0.0
-        search.annealer.min_removed, search.annealer.max_removed = params.min_removed, params.max_removed
-        search.annealer.keeps_history = "history" in params.removals
+        search.settings.min_removed, search.settings.max_removed = params.min_removed, params.max_removed
+        search.settings.keeps_history = "history" in params.removals
 
     def run(self) -> None:
         self.solution.fill(first_fit=True)
         self.search.budget.start_search()
-        self.search.forbid_leaving_out()
+        self.search.forbid_unassigned()
         self.tune_temperature()
-        if self.solution.fixed_cost and not self.solution.crowded_out:
+        if self.search.totals().fixed_cost and not self.solution.without_room:
             self.minimise_routes()
         self.optimise()
 
@@ -47,7 +49,7 @@ class PaperSearch:
             # The paper's test r < exp(tau * delta / cost), with tau from its equation for a chance of 1/2.
             start, end = self.params.worsening_start, self.params.worsening_end
             worsening = start ** (1 - progress) * end**progress
-            self.search.annealer.temperature = (
+            self.search.settings.temperature = (
                 worsening / math.log(2) * self.solution.cost / self.reference_cost
             )
         removal, insertion = self.removal_weights.draw(), self.insertion_weights.draw()
@@ -67,20 +69,20 @@ class PaperSearch:
     def minimise_routes(self) -> None:
         self.search.phase = "route minimisation"
         solution = self.solution
-        solution.set_penalties([UNASSIGNED_PENALTY] * len(self.search.arrays.priority))
-        solution.route_penalty = ROUTE_PENALTY
+        solution.set_penalties([UNASSIGNED_PENALTY] * solution.model.tasks)
+        self.search.settings.route_penalty = ROUTE_PENALTY
         while (progress := self.search.budget.progress()) < 0.8:
-            if solution.missing <= 0:
+            if solution.extra_unassigned <= 0:
                 self.search.drop_smallest_route()
                 if not solution.route_count:
                     break
-            elif solution.missing > unassigned_allowed(progress):
+            elif solution.extra_unassigned > unassigned_allowed(progress):
                 break
             self.iterate(progress)
         # The fleet stays capped. At the first temperatures a route is easily added, and never lost again.
-        solution.route_penalty, solution.max_routes = 0, solution.best_route_count
+        self.search.settings.route_penalty, solution.max_routes = 0, solution.best_route_count
         solution.load(solution.best_routes())
-        self.search.forbid_leaving_out()
+        self.search.forbid_unassigned()
 
     def optimise(self) -> None:
         self.search.phase = "optimisation"

@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from vrpmtw.bridge.arrays import by_request
 from vrpmtw.search.params import DefaultParams
 from vrpmtw.search.state import Search
 
@@ -27,22 +28,24 @@ class AdaptivePenalties:
     """
 
     def __init__(self, search: Search, leg: float, params: DefaultParams) -> None:
-        self.annealer = search.annealer
+        self.annealer, self.solution, self.settings = search.annealer, search.solution, search.settings
         self.lowest, self.highest = params.penalty_floor * leg, HIGHEST_FLOOR * leg
-        visits = search.solution.model.visits
+        # No prizes may pay for leaving out a request that has none.
+        self.highest += float(search.arrays.prize.sum())
+        visits = search.solution.model.tasks
         self.settles_below = leg if visits > LARGE and search.budget.iterations_left() > AMPLE * visits else 0
         self.floor = 3 * self.lowest
         self.served = self.annealer.served_iterations
-        self.annealer.penalty_growth = params.penalty_growth * leg
-        self.annealer.relax_penalties(self.floor, 0)
+        self.settings.penalty_growth = params.penalty_growth * leg
+        self.solution.relax_penalties(self.floor, 0)
 
     def update(self, iterations: int) -> None:
         """Call after each segment."""
         shortfall = SERVED_SHARE * iterations - (self.annealer.served_iterations - self.served)
         self.served = self.annealer.served_iterations
         self.floor = max(self.lowest, min(self.highest, self.floor * math.exp(shortfall / RESPONSE)))
-        settling = self.lowest * self.settles_below / self.annealer.temperature
-        self.annealer.relax_penalties(
+        settling = self.lowest * self.settles_below / self.settings.temperature
+        self.solution.relax_penalties(
             max(self.floor, min(self.highest, settling)), math.exp(-iterations / MEMORY)
         )
 
@@ -53,10 +56,12 @@ def price_by_work(search: Search) -> float:
     A vehicle's time is what runs out, so work is priced like driving even where the objective does not.
     """
     arrays, solution = search.arrays, search.solution
-    per_time = solution.driving_cost / solution.travel_time if solution.travel_time else 0.0
-    unpriced = np.maximum(0, per_time * np.array(arrays.task_tables[0].work[::2]) - arrays.least_cost)
-    served = max(1, len(unpriced) - solution.best_rank[1])
-    visit_cost = float(solution.cost / served + unpriced.mean()) or 1.0
-    weights = 1 + np.array(arrays.priority, float) * len(unpriced)
-    solution.set_penalties(np.maximum(visit_cost, 4 * visit_cost * weights - unpriced))
+    _, driving_cost, travel_time = search.totals()
+    per_time = driving_cost / travel_time if travel_time else 0.0
+    work = by_request(arrays.types, arrays.steps.work[0][::2])
+    unpriced = np.maximum(0, per_time * work - arrays.least_cost)[: len(arrays.tasks)]
+    visit_cost = float(solution.cost / max(1, search.most_served()) + unpriced.mean()) or 1.0
+    solution.set_penalties(
+        np.maximum(visit_cost, 4 * visit_cost * search.weights - unpriced) + arrays.prize.sum()
+    )
     return visit_cost

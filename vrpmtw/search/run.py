@@ -13,12 +13,15 @@ from typing import TYPE_CHECKING, Any
 
 from vrpmtw.base.errors import InputWarning
 from vrpmtw.bridge.arrays import Arrays, Routes, to_arrays
-from vrpmtw.bridge.schedule import plan_of, routes_by_id
+from vrpmtw.bridge.routes import routes_by_id
+from vrpmtw.bridge.schedule import plan_of
+from vrpmtw.model import rules
 from vrpmtw.model.interrupted import Interrupted
 from vrpmtw.model.members import describe
 from vrpmtw.model.plan import Plan
 from vrpmtw.model.problem import Objective, Problem
 from vrpmtw.model.steps import StepKey
+from vrpmtw.search import paper
 from vrpmtw.search.budget import Budget
 from vrpmtw.search.default import DefaultSearch
 from vrpmtw.search.paper import PaperSearch
@@ -51,6 +54,8 @@ def solve_once(
         time_limit = default_seconds(problem)
     budget = Budget(time_limit, iterations)
     settings = resolve(preset, objective, params)
+    if isinstance(settings, PaperParams):
+        rules.require(paper.SUPPORTED, problem, "the paper's search", "The default preset does.")
     start = routes_by_id(problem, problem.initial if initial is None else initial, "the initial plan")
     fixed_windows = isinstance(settings, PaperParams) and not settings.implicit_windows
     search = Search(to_arrays(problem, objective), seed, budget, progress, fixed_windows)
@@ -66,17 +71,20 @@ def solve_once(
 
 
 def default_seconds(problem: Problem) -> float:
-    return min(DEFAULT_SECONDS, max(0.1, (len(problem.visits) / 12) ** 2))
+    return min(DEFAULT_SECONDS, max(0.1, (len(problem.tasks) / 12) ** 2))
 
 
-def _warm_start(search: Search, start: Mapping[int, Sequence[int]]) -> None:
+def _warm_start(search: Search, start: Mapping[int, Sequence[StepKey]]) -> None:
     """Load the start, less repeated visits and those that break a rule."""
     arrays, wanted = search.arrays, search.arrays.indexed(start)
     seen: set[int] = set()
-    routes = {}
+    routes: Routes = {}
     for vehicle, route in wanted.items():
-        routes[vehicle] = [visit for visit in dict.fromkeys(route) if visit not in seen]
-        seen.update(route)
+        routes[vehicle] = []
+        for step in route:
+            if step not in seen or step >= len(arrays.tasks):
+                routes[vehicle].append(step)
+            seen.add(step)
     search.solution.load(routes)
     search.keep_best()
     search.started_with = loaded = search.solution.current_routes()
@@ -94,10 +102,10 @@ def _warm_start(search: Search, start: Mapping[int, Sequence[int]]) -> None:
 def _finish(search: Search) -> Plan:
     """The best plan, with every visit added that still fits into it."""
     search.keep_best()
-    search.judge.load(search.best)
-    search.judge.fill()
-    routes = _first_vehicles(search.arrays, search.judge.current_routes(), search.started_with)
-    plan = plan_of(search.arrays, search.judge, routes)
+    search.repricer.load(search.best)
+    search.repricer.fill()
+    drivers = _drivers(search.arrays, search.repricer.current_routes(), search.started_with)
+    plan = plan_of(search.arrays, search.repricer, drivers)
     seconds = search.budget.elapsed()
     history = search.history
     if not history or not math.isclose(history[-1][1], plan.cost):
@@ -105,17 +113,25 @@ def _finish(search: Search) -> Plan:
     return dataclasses.replace(plan, history=tuple(history), iterations=search.budget.done, seconds=seconds)
 
 
-def _first_vehicles(arrays: Arrays, routes: Routes, start: Routes) -> Routes:
-    """Share out the routes among equal vehicles: where the start had most of their visits, else in order."""
+def _drivers(arrays: Arrays, routes: Routes, start: Routes) -> dict[int, int]:
+    """Share out the routes among equal vehicles: where the start had most of their tasks, else in order."""
     firsts = list(accumulate((kind.vehicles for kind in arrays.kinds), initial=0))
-    before = {visit: vehicle for vehicle, route in start.items() for visit in route}
-    placed: Routes = {}
+    before = {step: vehicle for vehicle, route in start.items() for step in route if step < len(arrays.tasks)}
+    drivers: dict[int, int] = {}
     for first, end in pairwise(firsts):
-        waiting = {min(route): route for vehicle, route in routes.items() if first <= vehicle < end}
-        shared = Counter((key, before.get(visit, -1)) for key, route in waiting.items() for visit in route)
-        for (key, vehicle), _ in shared.most_common():
-            if first <= vehicle < end and key in waiting and vehicle not in placed:
-                placed[vehicle] = waiting.pop(key)
-        free = (vehicle for vehicle in range(first, end) if vehicle not in placed)
-        placed.update(list(zip(free, (waiting[key] for key in sorted(waiting)), strict=False)))
-    return placed
+        holders = [vehicle for vehicle in routes if first <= vehicle < end]
+        taken = set()
+        shared = Counter(
+            (holder, before[step]) for holder in holders for step in routes[holder] if step in before
+        )
+        for (holder, vehicle), _ in shared.most_common():
+            if first <= vehicle < end and holder not in drivers and vehicle not in taken:
+                drivers[holder] = vehicle
+                taken.add(vehicle)
+        waiting = sorted(
+            (holder for holder in holders if holder not in drivers), key=lambda key: min(routes[key])
+        )
+        drivers.update(
+            zip(waiting, (vehicle for vehicle in range(first, end) if vehicle not in taken), strict=False)
+        )
+    return drivers

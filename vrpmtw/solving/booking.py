@@ -5,27 +5,36 @@ from __future__ import annotations
 import dataclasses
 import threading
 import weakref
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from vrpmtw.base import values
 from vrpmtw.base.errors import InputError
 from vrpmtw.base.values import Window, shown
 from vrpmtw.bridge import core
-from vrpmtw.bridge.arrays import NEVER, Arrays, to_arrays, work_times
-from vrpmtw.bridge.schedule import load_exactly
+from vrpmtw.bridge.arrays import Arrays, to_arrays
+from vrpmtw.bridge.reasons import obstacle
+from vrpmtw.bridge.routes import load_exactly
+from vrpmtw.bridge.steps import SHUT
+from vrpmtw.model import rules
 from vrpmtw.model.members import ALWAYS, describe
 from vrpmtw.model.offer import Offer
 from vrpmtw.model.plan import Plan
 from vrpmtw.model.problem import Problem
-from vrpmtw.model.visit import Visit
+from vrpmtw.model.steps import StepKey, type_and_number
+from vrpmtw.model.visit import Shipment, Task, Visit
+
+Ties = tuple[frozenset[int], ...]
 
 
 class _Loaded(NamedTuple):
+    """A plan in the core, with blank steps for a new job and a new shipment, and room for their windows."""
+
     problem: Problem
+    ties: Ties
     arrays: Arrays
     solution: core.Solution
-    locations: int
+    first_window: int
     lock: threading.Lock
 
 
@@ -33,98 +42,137 @@ class _Loaded(NamedTuple):
 _loaded: dict[int, _Loaded] = {}
 
 
-def offer(problem: Problem, plan: Plan, visit: Visit) -> tuple[Offer, ...]:
+def offer(problem: Problem, plan: Plan, visit: Visit | Shipment) -> tuple[Offer, ...]:
     """For each of the new visit's windows, its cheapest place in the plan, under the plan's objective.
 
-    The visit's location is one of the problem's. The other stops may move to any of their windows in
-    `problem`; pass `pin(problem, plan)` to hold them to those in the plan.
+    A shipment has an offer for each pair of a pickup window and a delivery window. Its locations are
+    the problem's. The other stops may move to any of their windows in `problem`; pass
+    `pin(problem, plan)` to hold them to those in the plan. Breaks move as needed.
     """
-    for value, kind in ((problem, Problem), (plan, Plan), (visit, Visit)):
+    for value, kind in ((problem, Problem), (plan, Plan)):
         if not isinstance(value, kind):
             raise InputError(f"{kind.__name__.lower()} must be a {kind.__name__}, not {shown(value)}.")
-    _, arrays, solution, locations, lock = _load(problem, plan)
-    if visit.location >= locations:
+    if not isinstance(visit, Visit | Shipment):
+        raise InputError(f"visit must be a Visit or a Shipment, not {shown(visit)}.")
+    tasks = visit.tasks if isinstance(visit, Shipment) else (Task("job", visit),)
+    rules.require_declared(visit, *(task.visit for task in tasks))
+    loaded = _load(problem, plan, tuple(task.visit.vehicles for task in tasks if task.visit.vehicles))
+    for task in tasks:
+        _check_order(problem, task, loaded.arrays.units)
+    if isinstance(visit, Visit):
+        return tuple(_quote(loaded, (Task("job", choice),)) for choice in _choices(visit))
+    return tuple(
+        _quote(loaded, dataclasses.replace(visit, pickup=pickup, delivery=delivery).tasks)
+        for pickup in _choices(visit.pickup)
+        for delivery in _choices(visit.delivery)
+    )
+
+
+def _check_order(problem: Problem, task: Task, units: int) -> None:
+    if task.visit.location >= (known := problem.location_count):
         raise InputError(
-            f"{describe(visit)}: its location {visit.location} is outside the {locations} known."
+            f"{describe(task)}: its location {task.visit.location} is outside the {known} known."
         )
-    nothing = (0.0,) * arrays.units
-    for amounts in (visit.delivery, visit.pickup):
-        if amounts and nothing and len(amounts) != arrays.units:
-            raise InputError(
-                f"{describe(visit)}: it has {len(amounts)} units, and the vehicles {arrays.units}."
-            )
-    times = [work_times(visit, vehicle_type) for vehicle_type in arrays.vehicle_types]
-    skilled = [visit.skills <= skills for skills in arrays.skill_sets]
-    inside = problem.finish_in_window
-    offers = []
+    for amounts in (task.visit.delivery, task.visit.pickup, task.shipment.amount if task.shipment else ()):
+        if amounts and units and len(amounts) != units:
+            raise InputError(f"{describe(task)}: it has {len(amounts)} units, and the vehicles {units}.")
+    if task.visit.vehicles and (unknown := task.visit.vehicles - {v.id for v in problem.vehicles}):
+        raise InputError(
+            f"{describe(task)}: it is tied to vehicle {min(unknown)}, which is not in the fleet."
+        )
+
+
+def _choices(visit: Visit) -> Iterator[Visit]:
+    """The visit with each of its windows alone."""
     for window in visit.windows or [ALWAYS]:
-        closes = min(window[1], NEVER)
-        tasks = [
-            (setup + service, closes - (setup + service) * inside, service, closes - service * inside)
-            for setup, service in times
-        ]
-        with lock:
-            found = core.quote(
-                solution,
-                visit.location,
-                visit.delivery or nothing,
-                visit.pickup or nothing,
-                window[0],
-                tasks,
-                skilled,
-            )
-        if found is None:
-            offers.append(Offer(window=window))
-        else:
-            cost, vehicle, position, start = found
-            offers.append(
-                Offer(
-                    window=window,
-                    vehicle=arrays.fleet[vehicle],
-                    position=position,
-                    start=start,
-                    extra_cost=cost,
-                )
-            )
-    return tuple(offers)
+        yield _held_to(visit, window, promised=False)
 
 
-def _load(problem: Problem, plan: Plan) -> _Loaded:
+def _quote(loaded: _Loaded, tasks: Sequence[Task]) -> Offer:
+    arrays, solution = loaded.arrays, loaded.solution
+    request = len(loaded.problem.tasks) + (len(tasks) > 1)
+    window, pickup_window = tasks[-1].visit.windows[0], tasks[0].visit.windows[0] if len(tasks) > 1 else None
+    with loaded.lock:
+        solution.model.replace_steps(arrays.steps_of(tasks), request, loaded.first_window)
+        found = core.quote(solution, request)
+        if isinstance(found, int):
+            reason, _, explanation = obstacle(arrays, solution, request, tasks[0])
+            if reason == "no_room":
+                explanation = _no_room(found)
+            return Offer(window=window, pickup_window=pickup_window, reason=reason, explanation=explanation)
+    cost, vehicle, places = found
+    pickup_position, pickup_start = places[0] if len(tasks) > 1 else (None, None)
+    return Offer(
+        window=window,
+        vehicle=arrays.fleet[vehicle],
+        position=places[-1][0],
+        start=places[-1][1],
+        extra_cost=cost,
+        pickup_window=pickup_window,
+        pickup_position=pickup_position,
+        pickup_start=pickup_start,
+    )
+
+
+def _no_room(with_room: int) -> str:
+    if not with_room:
+        return "Every vehicle that could serve it is full."
+    return (
+        "No vehicle can be there then and still keep its other stops' windows, its shift, breaks and limits."
+    )
+
+
+def _load(problem: Problem, plan: Plan, ties: Ties) -> _Loaded:
+    """`ties` are the new order's vehicles, which the core must be able to tell from the others."""
     loaded = _loaded.get(id(plan))
-    if loaded is not None and loaded.problem is problem:
+    if loaded is not None and loaded.problem is problem and loaded.ties == ties:
         return loaded
-    arrays = to_arrays(problem, plan.objective, guest=True)
+    ends = [Visit(0, vehicles=tied) for tied in (*ties, frozenset(), frozenset())]
+    arrays = to_arrays(problem, plan.objective, (Task("job", Visit(0)), *Shipment(*ends[:2]).tasks))
+    # Two ends, each with a window for each type of vehicle, with its setup and without.
+    first_window, _ = arrays.steps.add_windows([SHUT] * 4 * len(arrays.vehicle_types))
     solution = core.Solution(core.Model(arrays), 0)
     load_exactly(solution, arrays, plan, "the plan")
-    sizes = [
-        len(problem.matrices[vehicle.profile].durations) for vehicle in problem.vehicles if problem.matrices
-    ]
-    if not sizes and problem.coordinates is not None:
-        sizes = [len(problem.coordinates)]
     if loaded is None:
         weakref.finalize(plan, _loaded.pop, id(plan), None)
-    loaded = _loaded[id(plan)] = _Loaded(problem, arrays, solution, min(sizes), threading.Lock())
+    loaded = _loaded[id(plan)] = _Loaded(problem, ties, arrays, solution, first_window, threading.Lock())
     return loaded
 
 
-def pin(problem: Problem, promised: Plan | Mapping[int, Window]) -> Problem:
-    """The problem in which visits keep only their promised window: that of a plan, or by visit id.
+def pin(problem: Problem, promised: Plan | Mapping[int, Window] | Mapping[StepKey, Window]) -> Problem:
+    """The problem in which tasks keep only their promised window: that of a plan, or by visit id.
 
-    Those visits are marked as `promised`, so that a full fleet leaves out others first.
+    An end of a shipment goes by `("pickup", id)` or `("delivery", id)`. Those tasks are marked as `promised`,
+    so that a full fleet serves them first. They keep the price of that window, and are no longer optional.
     """
     if not isinstance(problem, Problem):
         raise InputError(f"problem must be a Problem, not {shown(problem)}.")
     if isinstance(promised, Plan):
-        promised = {stop.visit.id: stop.window for r in promised.routes for stop in r.stops if stop.window}
-    unknown = values.mapping(promised, "promised").keys() - {visit.id for visit in problem.visits}
-    if unknown:
-        raise InputError(
-            f"a window is promised to visit {shown(unknown.pop())}, which the problem does not have."
-        )
-    visits = [
-        dataclasses.replace(visit, windows=[promised[visit.id]], promised=True)
-        if visit.id in promised
-        else visit
-        for visit in problem.visits
-    ]
-    return dataclasses.replace(problem, visits=visits)
+        promised = {stop.key: stop.window for route in promised.routes for stop in route.stops if stop.window}
+    windows = values.mapping(promised, "promised")
+    for key in windows.keys() - {task.key for task in problem.tasks}:
+        noun, number = type_and_number(key) if isinstance(key, tuple) and len(key) == 2 else ("visit", key)
+        raise InputError(f"a window is promised to {noun} {shown(number)}, which the problem does not have.")
+
+    def pinned(task: Task) -> Visit:
+        return _held_to(task.visit, windows[task.key], promised=True) if task.key in windows else task.visit
+
+    return dataclasses.replace(
+        problem,
+        visits=[pinned(task) for task in problem.tasks[: len(problem.visits)]],
+        shipments=[
+            dataclasses.replace(
+                shipment, pickup=pinned(shipment.tasks[0]), delivery=pinned(shipment.tasks[1])
+            )
+            for shipment in problem.shipments
+        ],
+    )
+
+
+def _held_to(visit: Visit, window: Window, promised: bool) -> Visit:
+    """The visit with this one window, at the lowest price of its own windows that hold it."""
+    held = dataclasses.replace(visit, windows=[window], window_costs=(), prize=None, promised=promised)
+    opens, closes = held.windows[0]
+    priced = zip(visit.windows, visit.window_costs, strict=False)
+    costs = [cost for (first, last), cost in priced if first <= opens and closes <= last]
+    return dataclasses.replace(held, window_costs=[min(costs)]) if costs else held
