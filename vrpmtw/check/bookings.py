@@ -90,9 +90,7 @@ def _priced_starts(
 
 
 def _cheapest_timing(route: Itinerary, place_breaks: bool) -> Timing | None:
-    vehicle = route.vehicle
-    busy = route.home.time + sum(call.leg.time + call.work for call in route.calls)
-    busy += sum(rest.service for rest in vehicle.breaks) if place_breaks else 0.0
-    options = timings(route, 0.0, bounded=vehicle.max_duration < math.inf, place_breaks=place_breaks)
-    allowed = (option for option in options if busy + option.waiting <= vehicle.max_duration + TOLERANCE)
+    most = route.vehicle.max_duration
+    options = timings(route, 0.0, bounded=most < math.inf, place_breaks=place_breaks)
+    allowed = (option for option in options if option.duration <= most + TOLERANCE)
     return min(allowed, key=lambda option: option.paid, default=None)

@@ -45,6 +45,12 @@ def _missed(route: Itinerary, position: int, arrival: float) -> str:
             f"{name} is reached at {reached} at the earliest, and its last time window needs a start by "
             f"{closes}.{_released(route)}"
         )
+    return no_start(route, position)
+
+
+def no_start(route: Itinerary, position: int) -> str:
+    """Why a step cannot start at any time."""
+    problem, call, name = route.problem, route.calls[position - 1], route.name(position)
     if isinstance(call.step, Reload):
         return f"{name} has no time window after the release_time of the next trip's goods."
     if problem.finish_in_window and call.work > problem.margin:

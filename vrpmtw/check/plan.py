@@ -2,19 +2,15 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from vrpmtw.base.errors import InputError
 from vrpmtw.base.values import shown
-from vrpmtw.check import faults
-from vrpmtw.check.earliest import check_earliest
-from vrpmtw.check.faults import TOLERANCE, Infeasible
+from vrpmtw.check.faults import Infeasible
 from vrpmtw.check.itinerary import Itinerary, itinerary, key_name, steps_of
-from vrpmtw.check.order import violations
+from vrpmtw.check.route import route_cost
 from vrpmtw.check.stated_times import Times, check_times
-from vrpmtw.check.timing import timings
 from vrpmtw.model import rules
 from vrpmtw.model.members import describe
 from vrpmtw.model.problem import OBJECTIVES, Problem
@@ -30,10 +26,11 @@ SUPPORTED = rules.BASIC | {
 
 @dataclass(frozen=True)
 class Checked:
-    """A feasible plan's cost with the prizes forgone, and the keys of the tasks that it leaves out."""
+    """A feasible plan's cost with the prizes forgone, the tasks left out, and the vehicles used."""
 
     cost: float
     unassigned: tuple[StepKey, ...]
+    used: tuple[int, ...] = ()
 
 
 def check(
@@ -60,7 +57,7 @@ def check(
     cost = 0.0
     for route in driven:
         try:
-            cost += _route_cost(route, objective, place_breaks and lacks_breaks(route))
+            cost += route_cost(route, objective, place_breaks and lacks_breaks(route))
             if times and route.vehicle.id in times:
                 check_times(route, times[route.vehicle.id])
         except Infeasible as fault:
@@ -68,7 +65,8 @@ def check(
     if unassigned is not None:
         _check_listed(tasks, served, unassigned)
     left = tuple(key for key in tasks if key not in served)
-    return Checked(cost + sum(tasks[key].visit.prize or 0.0 for key in left), left)
+    cost += sum(tasks[key].visit.prize or 0.0 for key in left)
+    return Checked(cost, left, tuple(route.vehicle.id for route in driven))
 
 
 def itineraries(
@@ -122,45 +120,3 @@ def _check_listed(
         raise Infeasible(
             f"{describe(missing[0])} is missing: it is on no route, and not listed as unassigned.{others}"
         )
-
-
-def _route_cost(route: Itinerary, objective: str, place_breaks: bool) -> float:
-    for violation in violations(route, place_breaks=place_breaks):
-        raise Infeasible(violation.message)
-    check_earliest(route)
-    vehicle = route.vehicle
-    rate = vehicle.per_hour / 3600 if objective == "duration" else 0.0
-    driving, work = route.home.time, sum(rest.service for rest in vehicle.breaks) if place_breaks else 0.0
-    cost, priced = vehicle.fixed_cost + route.home.cost, False
-    for call in route.calls:
-        driving, work, cost = driving + call.leg.time, work + call.work, cost + call.leg.cost
-        priced = priced or any(price for _, _, price in call.starts)
-    cost += (vehicle.per_task_hour / 3600 + rate) * work
-    bounded = vehicle.max_duration < math.inf or (
-        vehicle.overtime_after < math.inf and vehicle.per_overtime_hour > 0
-    )
-    if not (rate or bounded or priced or place_breaks):
-        return cost
-
-    options = timings(route, rate, bounded=bounded, place_breaks=place_breaks)
-    if not options:
-        rests = " and ".join(map(describe, vehicle.breaks))
-        raise Infeasible(f"its steps leave no place for {rests}.")
-    busy = driving + work
-    costs = [
-        paid + rate * waiting + overtime_cost(vehicle, busy + waiting)
-        for waiting, paid, _ in options
-        if busy + waiting <= vehicle.max_duration + TOLERANCE
-    ]
-    if not costs:
-        shortest = busy + min(option.waiting for option in options)
-        taken, most = faults.lengths(route.problem, shortest, vehicle.max_duration)
-        raise Infeasible(
-            f"its shortest schedule, from {route.name(1)} to {route.name(len(route.calls))}, takes {taken}, "
-            f"above the max_duration of {most}."
-        )
-    return cost + min(costs)
-
-
-def overtime_cost(vehicle: Vehicle, duration: float) -> float:
-    return vehicle.per_overtime_hour * max(0.0, duration - vehicle.overtime_after) / 3600

@@ -26,8 +26,9 @@ _NO_CHOICE: _Choice = (-math.inf, math.inf, 0.0, None)
 
 
 class Timing(NamedTuple):
-    """`paid` is the price of its windows."""
+    """`duration` is from the departure to the end, and `paid` is the price of its windows."""
 
+    duration: float
     waiting: float
     paid: float
     trail: Any
@@ -72,8 +73,11 @@ def timings(route: Itinerary, rate: float, *, bounded: bool, place_breaks: bool 
             if (after := _through(before, starts, elapsed + rested[placed], position))
         }
         elapsed += work
-    finished = choices.get(len(free), [])
-    return [Timing(max(0.0, opening - close), paid, trail) for opening, close, paid, trail in finished]
+    found = []
+    for opening, close, paid, trail in choices.get(len(free), []):
+        waiting = max(0.0, opening - close)
+        found.append(Timing(elapsed + rested[-1] + waiting, waiting, paid, trail))
+    return found
 
 
 def _places(route: Itinerary) -> Iterator[tuple[int, list[Call], float, Sequence[Span], float]]:

@@ -3,19 +3,16 @@
 from __future__ import annotations
 
 import argparse
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from vrpmtw.cli import inputs
 from vrpmtw.cli.console import ExitCode, tell
 from vrpmtw.model.words import counted
 
-if TYPE_CHECKING:
-    from vrpmtw.formats.stated import StatedPlan
-    from vrpmtw.model.problem import Problem
-
 _DESCRIPTION = """\
 Verify and price a plan with code that shares nothing with the solver.
-An infeasible plan exits with 1, and the message names the route, the visit and the rule."""
+An infeasible plan exits with 1, and the message names the route, the step and the rule.
+So does a plan whose order no longer keeps the windows that it books: each such stop is named."""
 _EXAMPLES = """\
 examples:
   vrpmtw check day.json plan.json --objective duration
@@ -35,45 +32,32 @@ def add_parser(subparsers: Any) -> None:
 
 def _check(args: argparse.Namespace) -> int:
     from vrpmtw.base.text import read_bytes, source_name
-    from vrpmtw.check import Infeasible, check
     from vrpmtw.formats.plans import parse_stated
     from vrpmtw.formats.stated import Mismatch
+    from vrpmtw.formats.verdict import Verdict, verdict
     from vrpmtw.model.travel import estimate_note
 
     inputs.refuse_second_stdin(args.file, args.plan)
     problem = inputs.load_problem(args)
     try:
         plan = parse_stated(read_bytes(args.plan), source_name(args.plan), problem)
-        checked = check(problem, plan.routes, args.objective, unassigned=plan.unassigned, times=plan.times)
-    except (Infeasible, Mismatch) as fault:
-        tell(f"infeasible: {fault}")
+        found = verdict(problem, plan, args.objective)
+    except Mismatch as mismatch:
+        found = Verdict(fault=str(mismatch))
+    if found.fault:
+        tell(f"infeasible: {found.fault}")
+    for sentence in found.broken.values():
+        tell(f"broken booking: {sentence}")
+    if found.checked is None or found.broken:
         return ExitCode.INFEASIBLE
-    routes = counted(sum(map(bool, plan.routes.values())), "route")
-    print(f"Cost {checked.cost:.3f}")
+    left = len(found.checked.unassigned)
+    print(f"Cost {found.checked.cost:.3f}")
     print(
-        f"The plan is feasible: {routes}, {len(checked.unassigned):,} unassigned, objective {args.objective}."
+        f"The plan is feasible: {counted(len(found.checked.used), 'route')}, {left:,} unassigned, "
+        f"objective {args.objective}."
     )
-    if note := estimate_note(problem):
+    for note in filter(None, (estimate_note(problem), *found.notes)):
         print(note)
-    _compare_stated_cost(problem, plan, args.objective, checked.cost)
+    if found.warning:
+        tell(f"warning: {found.warning}")
     return ExitCode.OK
-
-
-def _compare_stated_cost(problem: Problem, plan: StatedPlan, objective: str, cost: float) -> None:
-    """A cost that differs is worth a warning, not a failure: the routes are no less drivable."""
-    from vrpmtw.check import check
-
-    stated = plan.cost
-    if stated is None:
-        return
-    # A file rounds the cost to its last digit. VROOM rounds each route's to a whole number.
-    decimals = len(f"{stated:.3f}".rstrip("0").partition(".")[2])
-    allowance = 0.5 * 10**-decimals * (1 if decimals else max(len(plan.routes), 1)) + 1e-6
-    if abs(stated - cost) <= allowance:
-        return
-    other = "duration" if objective == "distance" else "distance"
-    if abs(stated - check(problem, plan.routes, other).cost) <= allowance:
-        advice = f"That is its cost under --objective {other}."
-    else:
-        advice = "Was it edited, or made with another --round, --fixed-cost or --speed?"
-    tell(f"warning: the plan states a cost of {stated:.3f}. {advice}")

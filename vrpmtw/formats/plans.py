@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from typing import Any
 
 from vrpmtw.base.errors import InputError
@@ -19,7 +20,7 @@ from vrpmtw.model.steps import StepKey
 def parse_routes(data: bytes, source: str, problem: Problem) -> dict[int, list[StepKey]]:
     """The steps of each vehicle id."""
     if _is_sheet(data):
-        return {k: [*r] for k, r in sheet.parse_routes(data, source, problem, skip_missing=True).items()}
+        return sheet.parse_routes(data, source, problem, skip_missing=True)
     return {vehicle: route for vehicle, route in parse_stated(data, source, problem).routes.items() if route}
 
 
@@ -30,7 +31,7 @@ def parse_stated(data: bytes, source: str, problem: Problem) -> StatedPlan:
     if document.recognises(peek(data)):
         return vroom.parse(decode(data, source), source, problem)
     if sol.recognises(peek(data)):
-        return sol.parse(decode(data, source), source, problem)
+        return dataclasses.replace(sol.parse(decode(data, source), source, problem), origin="sol")
     raise unrecognised(data, source, "a .sol, JSON or CSV plan")
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import Literal
 
 from vrpmtw.base.errors import InputError
 from vrpmtw.base.values import Window
@@ -18,7 +19,8 @@ class Mismatch(InputError):
 class StatedPlan:
     """`routes` and `times` are by vehicle id. `booked` holds the window that the file states for a task.
 
-    `place_breaks` says that the format cannot state breaks, so that the checker must place them.
+    `place_breaks` says that the format cannot state breaks, so that the checker must place them. `origin`
+    says whose habits of scaling or rounding the figures may have.
     """
 
     routes: dict[int, list[StepKey]] = field(default_factory=dict)
@@ -27,3 +29,4 @@ class StatedPlan:
     times: dict[int, Times] = field(default_factory=dict)
     booked: dict[StepKey, Window] = field(default_factory=dict)
     place_breaks: bool = False
+    origin: Literal["sol", "vroom"] | None = None

@@ -38,7 +38,7 @@ def to_document(plan: Plan) -> dict[str, Any]:
     }
     if all(problem.matrices[v.profile].distances is not None for v in problem.vehicles if problem.matrices):
         summary["distance"] = sum(route["distance"] for route in routes)
-    document: dict[str, Any] = _whole_where_possible(
+    return whole_where_possible(
         {
             "code": 0,
             **({"note": note} if (note := estimate_note(problem)) else {}),
@@ -47,7 +47,6 @@ def to_document(plan: Plan) -> dict[str, Any]:
             "routes": routes,
         }
     )
-    return document
 
 
 def problem_units(problem: Problem) -> int:
@@ -180,11 +179,15 @@ def _sum(amounts: Iterable[Sequence[float]], units: int) -> list[float]:
     return [sum(amount[unit] for amount in given) for unit in range(units)]
 
 
-def _whole_where_possible(value: Any) -> Any:
+def whole_where_possible(document: dict[str, Any]) -> dict[str, Any]:
+    return {key: _whole(member) for key, member in document.items()}
+
+
+def _whole(value: Any) -> Any:
     if isinstance(value, dict):
-        return {key: _whole_where_possible(member) for key, member in value.items()}
+        return whole_where_possible(value)
     if isinstance(value, list):
-        return [_whole_where_possible(member) for member in value]
+        return [_whole(member) for member in value]
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 

@@ -78,6 +78,8 @@ def from_document(loaded: Any, source: str, problem: Problem) -> StatedPlan:
         summary = members(document.get("summary", {}), "summary")
         if "cost" in summary:
             plan.cost = _figure(summary["cost"], "the summary's cost")
+        if "computing_times" in summary:
+            plan.origin = "vroom"
     return plan
 
 
