@@ -1,23 +1,20 @@
 import csv
 import dataclasses
-import itertools
 import json
-import math
-import random
 from pathlib import Path
 
 import highspy
 import pytest
 
+from tests.exact.brute_force import best_rank, mixed_problem
 from vrpmtw.base.errors import InputError
-from vrpmtw.check import Infeasible, check
 from vrpmtw.cli import main
 from vrpmtw.exact import program, solve_exact
 from vrpmtw.files import read
 from vrpmtw.formats import belhaiza
 from vrpmtw.formats.generate import generate
 from vrpmtw.model.interrupted import Interrupted
-from vrpmtw.model.problem import OBJECTIVES, Matrices, Problem
+from vrpmtw.model.problem import OBJECTIVES, Problem
 from vrpmtw.model.rank import rank
 from vrpmtw.model.vehicle import Vehicle
 from vrpmtw.model.visit import Visit
@@ -31,78 +28,10 @@ def generated(visits, seed=1):
     return belhaiza.parse(generate(visits, seed, route_length=5), "generated")
 
 
-def mixed_problem(seed):
-    """Five visits, three vehicles, and a draw of everything that the model holds."""
-    draw = random.Random(seed)
-    epoch = draw.choice([0, 1_900_000_000])
-
-    def sometimes(**features):
-        return {name: value for name, value in features.items() if draw.random() < 0.3}
-
-    def table(most):
-        legs = [0, math.inf, *range(1, most)]
-        return [[0 if i == j else draw.choice(legs) for j in range(6)] for i in range(6)]
-
-    def windows():
-        opens = [epoch + draw.randrange(150) for _ in range(draw.randrange(4))]
-        return [(time, time + draw.randrange(30)) for time in opens]
-
-    visits = [
-        Visit(
-            draw.randrange(6),
-            windows=windows(),
-            delivery=[draw.randrange(5), draw.randrange(3)],
-            **sometimes(
-                service=7, setup=4, skills={1}, priority=draw.randrange(4), service_per_type={"van": 2}
-            ),
-        )
-        for _ in range(5)
-    ]
-    kinds = [
-        Vehicle(
-            capacity=[draw.randrange(4, 12), 5],
-            start=draw.choice([0, 1, None]),
-            end=draw.choice([0, 2, None]),
-            **sometimes(
-                shift=(epoch + 10, epoch + 140), fixed_cost=25, per_hour=1800, per_km=500, type="van"
-            ),
-            **sometimes(per_task_hour=900, skills={1}, speed_factor=2, max_tasks=2, max_duration=50),
-            **sometimes(max_travel_time=30, max_distance=40),
-        )
-        for _ in range(2)
-    ]
-    matrices = Matrices(table(20), table(30), **sometimes(costs=table(40)))
-    return Problem(visits, [*kinds, kinds[0]], matrices=matrices, finish_in_window=draw.random() < 0.3)
-
-
-def best_rank(problem, objective):
-    """By pricing every route of every vehicle."""
-    ids = [visit.id for visit in problem.visits]
-    best = {frozenset(): 0.0}
-    for vehicle in problem.vehicles:
-        before = dict(best)
-        for route in (order for size in ids for order in itertools.permutations(ids, size)):
-            try:
-                cost = check(problem, {vehicle.id: route}, objective).cost
-            except Infeasible:
-                continue
-            for served, spent in before.items():
-                if served.isdisjoint(route):
-                    best[served.union(route)] = min(spent + cost, best.get(served.union(route), math.inf))
-    return min(
-        (sum(v.priority for v in problem.visits if v.id not in served), len(ids) - len(served), cost)
-        for served, cost in best.items()
-    )
-
-
 @pytest.mark.parametrize("objective", OBJECTIVES)
 @pytest.mark.parametrize("row", EXPECTED, ids=lambda row: row["case"])
 def test_cases_worked_by_hand(row, objective):
     problem = read(CASES / f"{row['case']}.json")
-    if any(any(visit.pickup) for visit in problem.visits):
-        with pytest.raises(InputError, match=r"visit \d+.*does not support pickup"):
-            solve_exact(problem, objective)
-        return
     result = solve_exact(problem, objective, warm_start=False)
     assert result.optimal
     assert result.plan.cost == result.bound == pytest.approx(float(row[f"cost_{objective}"]))

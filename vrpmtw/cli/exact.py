@@ -61,9 +61,11 @@ def _exact(args: argparse.Namespace) -> int:
 
 
 def _verdict(result: ExactResult) -> str:
+    from vrpmtw.model.rank import rank
+
     cost, bound = result.plan.cost, f"Bound {result.bound:.3f}"
     if result.optimal:
         return f"{bound}: the plan is proven optimal."
     gap = (cost - result.bound) / cost if cost else 0.0
-    more = ", and another plan may serve more" if result.plan.unassigned else ""
+    more = ", and another plan may serve more" if rank(result.plan).unassigned else ""
     return f"{bound}: the plan is not proven optimal. The gap is {gap:.2%}{more}."

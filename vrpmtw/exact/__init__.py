@@ -13,7 +13,7 @@ from vrpmtw.base import values
 from vrpmtw.base.atomic import require_writable, write_atomic
 from vrpmtw.base.errors import InputError
 from vrpmtw.bridge.schedule import make_plan
-from vrpmtw.exact.model import Model
+from vrpmtw.exact.model import Model, Routes
 from vrpmtw.model.interrupted import Interrupted
 from vrpmtw.model.plan import Plan
 from vrpmtw.model.problem import OBJECTIVES, Objective, Problem
@@ -44,9 +44,8 @@ def solve_exact(
 ) -> ExactResult:
     """Solve the paper's mixed-integer model with HiGHS, from the search's plan if `warm_start`.
 
-    Plans rank as they do in `solve`: the most priority served, then the most visits, then the least cost.
-    `write_model` is a path for the model in MPS format. A feature or a size that the model cannot hold
-    raises InputError. Ctrl-C raises Interrupted, with the best plan so far.
+    Plans rank as they do in `solve`. `write_model` is a path for the model in MPS format. A rule or a size
+    that the model cannot hold raises InputError. Ctrl-C raises Interrupted, with the best plan so far.
     """
     began = time.perf_counter()
     if not isinstance(problem, Problem):
@@ -57,18 +56,18 @@ def solve_exact(
     if write_model is not None:
         require_writable(write_model)
     proof = _Proof(Model(problem, objective), make_plan(problem, objective, {}), began + seconds)
-    if warm_start and problem.visits:
+    if warm_start and problem.tasks:
         share = min(SEARCH_SHARE * seconds, default_seconds(problem))
         proof.plan = solve_once(problem, objective, time_limit=share)
     try:
-        least_loss = proof.minimise(proof.model.loss_costs(), warm_start) if proof.plan.unassigned else 0.0
+        least_loss = proof.minimise(proof.model.loss_costs, warm_start) if proof.loss() else 0.0
         proof.model.limit_loss(proof.loss())
         if write_model is not None:
             write_atomic(write_model, proof.model.program.mps())
-        bound = proof.minimise(proof.model.program.costs, warm_start) if proof.plan.routes else 0.0
+        bound = proof.minimise(proof.model.program.costs, warm_start) if proof.plan.cost else 0.0
     except KeyboardInterrupt:
         raise Interrupted(proof.plan) from None
-    if not proof.plan.unassigned:
+    if not proof.loss():
         bound = max(bound, proof.model.plain_bound())
     plan = dataclasses.replace(proof.plan, seconds=time.perf_counter() - began)
     optimal = proof.loss() < least_loss + 0.5 and math.isclose(
@@ -85,17 +84,14 @@ class _Proof:
     plan: Plan
     deadline: float
 
-    def _routes(self) -> dict[int, list[int]]:
-        return {route.vehicle.id: [stop.visit.id for stop in route.stops] for route in self.plan.routes}
-
     def loss(self) -> int:
-        return self.model.loss(self._routes())
+        return self.model.loss(self.plan.orders())
 
     def minimise(self, costs: Mapping[int, float], warm_start: bool) -> float:
         """Improve the plan under these costs, and give a lower bound on them."""
         bound = 0.0
         while (seconds := self.deadline - time.perf_counter()) > 0:
-            start = self.model.start(self._routes()) if warm_start else {}
+            start = self.model.start(self.plan.orders()) if warm_start else {}
             outcome = self.model.program.minimise(costs, start, seconds)
             bound = max(bound, outcome.bound)
             settled = outcome.values is None or self._adopt(self.model.routes(outcome.values))
@@ -105,7 +101,7 @@ class _Proof:
                 break
         return bound
 
-    def _adopt(self, routes: dict[int, list[int]]) -> bool:
+    def _adopt(self, routes: Routes) -> bool:
         """Keep the routes if they are better. False if one held only by HiGHS's tolerances: it is cut off."""
         problem, objective = self.plan.problem, self.plan.objective
         sound = {}
