@@ -24,7 +24,7 @@ def test_a_table_is_copied_unless_nobody_can_change_it():
         ([(1, 2), "12"], "row 1 must be a list of numbers"),
         ([(1, 2), (3, True)], "row 1, column 1 is True, not a number"),
         ([np.ones(2), ("3", 4)], "row 1, column 0 is '3', not a number"),
-        ([(1, 2), (3, 10**400)], "row 1 has an entry above the limit"),
+        ([(1, np.inf), (3, 10**400)], "row 1 has an entry above the limit"),
     ],
 )
 def test_a_fault_is_named_with_its_row(rows, cause):

@@ -7,6 +7,7 @@ from tests.formats.test_lilim import LILIM
 from tests.formats.test_vrplib import DEPOTS, parsed
 from vrpmtw import Break, Problem, Reload, Shipment, Vehicle, Visit
 from vrpmtw.base.limits import MAX_VISITS
+from vrpmtw.bridge.schedule import make_plan
 from vrpmtw.check import check
 from vrpmtw.cli import main
 from vrpmtw.formats import sol
@@ -46,6 +47,16 @@ def test_a_benchmark_files_plan_names_nodes():
     plan = sol.parse("Instance name : tiny\nSolution\nRoute 0 : 3 1\nUnassigned: 2 4", "in", parsed(LILIM))
     assert plan.routes == {1: [("pickup", 3), ("delivery", 1)]}
     assert plan.unassigned == [("pickup", 2), ("delivery", 4)]
+
+
+def test_a_written_plan_has_the_same_numbers():
+    for problem, text in (
+        (MIXED, "Route #1: 1 0 3 4\nUnassigned: 2\n"),
+        (parsed(DEPOTS), "Route #1: 0 3 2\nUnassigned: 4\n"),
+        (parsed(LILIM), "Route #1:\nRoute #2: 3 1\nUnassigned: 2 4\n"),
+    ):
+        plan = make_plan(problem, "distance", sol.parse(text, "in", problem).routes)
+        assert sol.dumps(plan) == f"{text}Cost {plan.cost:.3f}\n"
 
 
 def test_positions_take_over_when_a_new_visit_has_the_number_of_a_depot():

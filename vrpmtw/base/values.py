@@ -130,7 +130,7 @@ def table(value: Any, what: str, columns: int | None = None) -> Floats:
         if len(rows):
             clean[:] = rows
     except OverflowError:
-        index = next(k for k, row in enumerate(rows) if any(abs(entry) > MAX_NUMBER for entry in row))
+        index = next(k for k, row in enumerate(rows) if any(MAX_NUMBER < abs(x) != math.inf for x in row))
         raise InputError(f"{what}, row {index} has an entry above the limit of {MAX_NUMBER:g}.") from None
     clean.flags.writeable = False
     return clean
