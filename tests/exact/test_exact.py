@@ -6,10 +6,11 @@ from pathlib import Path
 import highspy
 import pytest
 
-from tests.exact.brute_force import best_rank, mixed_problem
+from tests.random_problems import fleet_day, optimum
 from vrpmtw.base.errors import InputError
 from vrpmtw.cli import main
 from vrpmtw.exact import program, solve_exact
+from vrpmtw.exact.model import Model
 from vrpmtw.files import read
 from vrpmtw.formats import belhaiza
 from vrpmtw.formats.generate import generate
@@ -17,33 +18,50 @@ from vrpmtw.model.interrupted import Interrupted
 from vrpmtw.model.problem import OBJECTIVES, Problem
 from vrpmtw.model.rank import rank
 from vrpmtw.model.vehicle import Vehicle
-from vrpmtw.model.visit import Visit
+from vrpmtw.model.visit import Shipment, Visit
 from vrpmtw.solving.solve import solve
 
 CASES = Path(__file__).parents[1] / "cases"
-EXPECTED = list(csv.DictReader((CASES / "expected.csv").read_text().splitlines()))
+EXPECTED = [
+    row | {"path": table.with_name(f"{row['case']}.json")}
+    for table in sorted(CASES.rglob("expected.csv"))
+    for row in csv.DictReader(table.read_text().splitlines())
+]
 
 
 def generated(visits, seed=1):
     return belhaiza.parse(generate(visits, seed, route_length=5), "generated")
 
 
+def mixed_problem(seed, tasks):
+    """With every rule that the model holds, and in some seeds with Unix times."""
+    problem = fleet_day(seed, tasks, origin=1_900_000_000 * (seed % 3 == 0))
+    fleet = [dataclasses.replace(v, breaks=(), reloads=(), max_reloads=None) for v in problem.vehicles]
+    return dataclasses.replace(problem, vehicles=fleet)
+
+
 @pytest.mark.parametrize("objective", OBJECTIVES)
 @pytest.mark.parametrize("row", EXPECTED, ids=lambda row: row["case"])
 def test_cases_worked_by_hand(row, objective):
-    problem = read(CASES / f"{row['case']}.json")
+    problem = read(row["path"])
+    if any(vehicle.breaks or vehicle.reloads for vehicle in problem.vehicles):
+        with pytest.raises(
+            InputError, match=r"vehicle \d+: the exact model does not support (breaks|reloads)"
+        ):
+            solve_exact(problem, objective)
+        return
     result = solve_exact(problem, objective, warm_start=False)
     assert result.optimal
     assert result.plan.cost == result.bound == pytest.approx(float(row[f"cost_{objective}"]))
-    assert len(result.plan.unassigned) == int(row["unassigned"])
+    assert rank(result.plan).unassigned == int(row["unassigned"])
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(40))
 def test_equals_brute_force_on_mixed_features(seed):
-    problem, objective = mixed_problem(seed), OBJECTIVES[seed % 2]
+    problem, objective = mixed_problem(seed, 5), OBJECTIVES[seed % 2]
     result = solve_exact(problem, objective, warm_start=seed % 5 == 0)
     assert result.optimal
-    assert rank(result.plan) == pytest.approx(best_rank(problem, objective))
+    assert rank(result.plan) == pytest.approx(optimum(problem, objective))
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
@@ -52,6 +70,32 @@ def test_reaches_the_search_without_its_help(objective):
     result = solve_exact(problem, objective, warm_start=False)
     assert result.optimal
     assert result.plan.cost == pytest.approx(solve(problem, objective, iterations=5000).cost)
+
+
+@pytest.mark.parametrize("seed", range(100, 106))
+def test_agrees_with_the_search_on_mixed_features(seed):
+    problem, objective = mixed_problem(seed, 7), OBJECTIVES[seed % 2]
+    result = solve_exact(problem, objective, warm_start=False)
+    assert result.optimal
+    assert rank(result.plan) == pytest.approx(rank(solve(problem, objective, iterations=5000)))
+
+
+def test_a_shipment_stays_on_one_of_two_equal_vehicles():
+    # Each vehicle has time for two tasks. Two that shuttle east and west would drive 40, if loads could jump.
+    east, west = Visit(1), Visit(2)
+    problem = Problem(
+        [],
+        [Vehicle(max_tasks=2)] * 2,
+        shipments=[Shipment(east, west), Shipment(west, east)],
+        coordinates=[(0, 0), (10, 0), (-10, 0)],
+    )
+    result = solve_exact(problem, warm_start=False)
+    assert (result.plan.cost, result.optimal) == (80, True)
+
+
+def test_the_bound_counts_a_prize_where_it_is_less_than_the_way_there():
+    problem = Problem([Visit(1), Visit(2, prize=3)], [Vehicle()], coordinates=[(0, 0), (10, 0), (-50, 0)])
+    assert Model(problem, "distance").plain_bound() == 10 + 10 + 3
 
 
 def test_visits_at_one_place_cannot_form_a_cycle_of_their_own():
