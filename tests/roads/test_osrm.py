@@ -14,7 +14,7 @@ from vrpmtw.cli import main
 from vrpmtw.model.problem import Problem
 from vrpmtw.model.vehicle import Reload, Vehicle
 from vrpmtw.model.visit import Shipment, Visit
-from vrpmtw.roads import client, osrm
+from vrpmtw.roads import client, osrm, tables
 
 
 def problem_at(points, **options):
@@ -207,3 +207,18 @@ def test_nothing_is_asked_without_latitude_and_longitude(mock):
     with pytest.raises(InputError, match="visit 1 has none"):
         table(problem_at([(5, 52), (math.nan, math.nan)], matrices=[[0, 1], [1, 0]]), mock.url)
     assert mock.paths == []
+
+
+def test_a_recent_table_is_extended_and_then_expires(cars, monkeypatch):
+    server, recent, asked = client.Server(cars, "car"), tables.RecentTable(), []
+    points = np.array([corner(east, north + 0.5) for east in range(3) for north in range(3)])
+    whole, ask = server.table(points), server.table
+    monkeypatch.setattr(server, "table", lambda *ends: asked.append(ends) or ask(*ends))
+    recent(server, np.vstack([points[:4], [corner(9, 9)], points[5:]]))
+    asked.clear()
+    for mine, theirs in zip(recent(server, points), whole, strict=True):
+        assert mine == pytest.approx(theirs)
+    assert [(len(origins), len(destinations)) for origins, destinations in asked] == [(8, 1), (1, 8)]
+    monkeypatch.setattr(tables, "FRESH_SECONDS", 0)
+    recent(server, points)
+    assert len(asked[2][0]) == 9

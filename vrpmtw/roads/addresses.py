@@ -25,13 +25,19 @@ def servers_for(addresses: Addresses, profiles: Iterable[str]) -> dict[str, Serv
         address = given.get(profile, given.get(_ANY))
         if address is None:
             raise InputError(
-                f"no OSRM server is named for the profile {shown(profile)}. "
-                'Name one for each, as in "car=http://localhost:5000 bike=http://localhost:5001".'
+                f"no OSRM server is named for the profile {shown(profile)}, only for {', '.join(given)}."
             )
         # OSRM takes only letters and digits for a profile, and its own documentation calls a car `driving`.
         own_name = profile != DEFAULT_PROFILE and profile.isascii() and profile.isalnum()
         servers[profile] = Server(address, profile if own_name else "driving")
     return servers
+
+
+def joined(addresses: Iterable[str]) -> dict[str, str]:
+    """Several texts of addresses as one mapping, each address checked."""
+    found = {profile: address for text in addresses for profile, address in _parsed(text).items()}
+    servers_for(found, found)
+    return found
 
 
 def _parsed(text: str) -> dict[str, str]:

@@ -68,7 +68,7 @@ class Server:
         self.name = f"the OSRM server at {parts.scheme}://{parts.netloc}"
         root, named = re.split(r"(?:/(?:table|route)(?:/v1(?:/([^/]+))?)?)?/*$", parts.path, maxsplit=1)[:2]
         self.root = f"{parts.scheme}://{parts.netloc}{root}"
-        self._profile = named or profile
+        self.profile = named or profile
         self._query = [parts.query] if parts.query else []
         local = parts.hostname in ("localhost", "127.0.0.1", "::1", "0.0.0.0")
         proxies = urllib.request.ProxyHandler({} if local else None)
@@ -116,7 +116,7 @@ class Server:
         """The answer, after trying again on what may pass: no connection, a time-out, 429 and 5xx."""
         path = ";".join(f"{longitude:.6f},{latitude:.6f}" for longitude, latitude in points)
         options = "&".join([*query, "generate_hints=false", *self._query])
-        url = f"{self.root}/{service}/v1/{self._profile}/{path}?{options}"
+        url = f"{self.root}/{service}/v1/{self.profile}/{path}?{options}"
         for pause in (*PAUSES, None):
             asked = ""
             try:

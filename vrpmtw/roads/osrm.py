@@ -16,11 +16,10 @@ from vrpmtw.model.members import describe
 from vrpmtw.model.problem import DEFAULT_ROAD_SPEED, Matrices, Problem
 from vrpmtw.model.travel import EARTH_RADIUS
 from vrpmtw.roads.addresses import Addresses, servers_for
-from vrpmtw.roads.client import Server, Table, TooBig
-from vrpmtw.roads.errors import Outage, RoutingError
+from vrpmtw.roads.client import Server, Table
+from vrpmtw.roads.errors import RoutingError
+from vrpmtw.roads.tables import full_table
 
-TILE = 100  # osrm-routed refuses sources x destinations above the square of --max-table-size, 100 by default
-MOST_AT_ONCE = 1_000  # locations that are first tried in one request, which is far less work than its tiles
 FAR_FROM_ROAD = 1000.0  # metres
 
 
@@ -31,7 +30,7 @@ def with_road_times(problem: Problem, url: Addresses) -> Problem:
     server's own is an OSError too.
     """
     servers = servers_for(url, (vehicle.profile for vehicle in problem.vehicles))
-    require_coordinates(problem)
+    coordinates = require_coordinates(problem)
     if len({server.root for server in servers.values()}) < len(servers):
         warn(
             f"the profiles {shown(list(servers))} do not each have an OSRM server of their own, "
@@ -39,40 +38,48 @@ def with_road_times(problem: Problem, url: Addresses) -> Problem:
         )
     if problem.matrices:
         warn("the problem's own matrices are replaced with road times from OSRM.")
-    matrices = {profile: road_matrices(problem, server) for profile, server in servers.items()}
+
+    def name(location: int) -> str:
+        return _users(problem).get(location, "the new location")
+
+    matrices = {profile: road_matrices(server, coordinates, name) for profile, server in servers.items()}
     return dataclasses.replace(problem, matrices=matrices)
 
 
-def require_coordinates(problem: Problem) -> None:
+def require_coordinates(problem: Problem) -> Floats:
     if problem.coordinates is None or not problem.geographic:
         raise InputError("roads need a latitude and a longitude for each stop; this problem has none.")
     known = np.isfinite(problem.coordinates.sum(axis=1))
     for location, name in _users(problem).items():
         if not known[location]:
             raise InputError(f"roads need a latitude and a longitude for each stop; {name} has none.")
+    return problem.coordinates
 
 
-def road_matrices(problem: Problem, server: Server, reach: float = math.inf) -> Matrices:
-    """Travel between the problem's coordinates. One more than `reach` metres from a road is an error."""
-    assert problem.coordinates is not None
-    known = np.flatnonzero(np.isfinite(problem.coordinates.sum(axis=1)))
+def road_matrices(
+    server: Server,
+    coordinates: Floats,
+    name: Callable[[int], str],
+    reach: float = math.inf,
+    fetch: Callable[[Server, Floats], Table] = full_table,
+) -> Matrices:
+    """Travel between the coordinates that are not NaN. One over `reach` metres from a road is an error."""
+    known = np.flatnonzero(np.isfinite(coordinates.sum(axis=1)))
     points, first, place = np.unique(
-        problem.coordinates[known].round(6), axis=0, return_index=True, return_inverse=True
+        coordinates[known].round(6), axis=0, return_index=True, return_inverse=True
     )
     place = place.reshape(-1)
-    durations, distances, snapped = _full_table(server, points)
+    durations, distances, snapped = fetch(server, points)
     # Some versions answer below zero for two points on one street; the straight line stands in.
     origins, destinations = np.nonzero((durations < 0) | (distances < 0))
     straight = _metres(points[origins], points[destinations])
     for table, estimate in ((distances, straight), (durations, straight * 3.6 / DEFAULT_ROAD_SPEED)):
         given = table[origins, destinations]
         table[origins, destinations] = np.where(given < 0, estimate, given)
-    _check_snapping(
-        server, points, snapped, reach, lambda at: _users(problem).get(known[first[at]], "the new location")
-    )
+    _check_snapping(server, points, snapped, reach, lambda at: name(int(known[first[at]])))
 
     def by_location(table: Floats) -> Floats:
-        full = np.full((len(problem.coordinates),) * 2, np.inf)  # type: ignore[arg-type]
+        full = np.full((len(coordinates),) * 2, np.inf)
         full[np.ix_(known, known)] = table[np.ix_(place, place)]
         np.fill_diagonal(full, 0)
         return full
@@ -123,33 +130,3 @@ def _near_a_road(server: Server, point: Floats) -> bool:
     with contextlib.suppress(RoutingError):
         return bool(abs(point[1]) <= 90 and _metres(pair, server.table(pair).snapped)[0] <= FAR_FROM_ROAD)
     return False
-
-
-def _full_table(server: Server, points: Floats) -> Table:
-    if TILE < len(points) <= MOST_AT_ONCE:
-        try:
-            return server.table(points)
-        except Outage:
-            raise
-        except RoutingError:  # proxies refuse a long address in many ways
-            pass
-    tile = min(TILE, len(points))
-    while True:
-        try:
-            return _tiled(server, points, tile)
-        except TooBig:
-            if tile == 1:
-                raise
-            tile = (tile + 1) // 2
-
-
-def _tiled(server: Server, points: Floats, tile: int) -> Table:
-    size = len(points)
-    durations, distances, snapped = np.zeros((size, size)), np.zeros((size, size)), points.copy()
-    blocks = [slice(start, start + tile) for start in range(0, size, tile)]
-    for rows in blocks:
-        for columns in blocks:
-            if rows != columns or len(points[rows]) > 1:
-                answer = server.table(points[rows], None if rows == columns else points[columns])
-                durations[rows, columns], distances[rows, columns], snapped[rows] = answer
-    return Table(durations, distances, snapped)

@@ -25,9 +25,7 @@ Streets = tuple[tuple[float, float], ...]
 def with_streets(plan: Plan, url: Addresses) -> Plan:
     """The plan with `streets` on each route, by its vehicle's profile. Fails as `with_road_times` does."""
     servers = servers_for(url, (route.vehicle.profile for route in plan.routes))
-    require_coordinates(plan.problem)
-    points = plan.problem.coordinates
-    assert points is not None
+    points = require_coordinates(plan.problem)
     routes = tuple(
         dataclasses.replace(route, streets=streets(servers[route.vehicle.profile], points[_locations(route)]))
         for route in plan.routes
