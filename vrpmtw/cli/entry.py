@@ -69,13 +69,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         tell("interrupted.")
         return ExitCode.INTERRUPTED
     except BrokenPipeError:
-        _discard_stdout()
+        discard_stdout()
         return ExitCode.BROKEN_PIPE
     except MemoryError:
         tell("error: there is not enough memory for this problem.")
         return ExitCode.FAILED
     except (ImportError, OSError) as error:
-        _discard_stdout()
+        discard_stdout()
         tell(f"error: {error}")
         return ExitCode.FAILED
 
@@ -94,7 +94,7 @@ def _dispatch(argv: Sequence[str] | None, started: float) -> int:
             sys.stdout.flush()
 
 
-def _discard_stdout() -> None:
+def discard_stdout() -> None:
     """Python flushes stdout once more as it exits, and would report the same failure with a traceback."""
     if sys.__stdout__ is not None and sys.__stdout__ is sys.stdout:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.__stdout__.fileno())
