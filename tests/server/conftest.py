@@ -1,0 +1,1 @@
+from tests.town import bikes, cars, mock, routed  # noqa: F401
