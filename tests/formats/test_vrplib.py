@@ -148,6 +148,7 @@ def test_pickups_and_deliveries_are_shipments():
 def test_no_delivery_follows_a_pickup():
     problem = parsed(BACKHAULS)
     assert check(problem, {1: [1, 3, 2]}).cost == 3 + 5 + 3 + 5
+    assert problem.rounding == "nearest"
     for route in ([2, 1], [2, 3, 1]):
         with pytest.raises(Infeasible, match="no way"):
             check(problem, {1: route})

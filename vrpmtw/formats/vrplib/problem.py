@@ -54,7 +54,15 @@ def parse(text: str, source: str) -> Problem:
             matrix.flags.writeable = False
             matrices[DEFAULT_PROFILE] = Matrices(matrix, matrix)
         return build(
-            visits, vehicles, shipments=shipments, matrices=matrices, coordinates=coordinates, name=name
+            visits,
+            vehicles,
+            shipments=shipments,
+            matrices=matrices,
+            coordinates=coordinates,
+            name=name,
+            rounding="nearest"
+            if matrices and document["EDGE_WEIGHT_TYPE"].value.upper() == "EUC_2D"
+            else "none",
         )
 
 
