@@ -11,7 +11,7 @@ from vrpmtw.base.values import shown
 from vrpmtw.check import Checked, Infeasible, broken_bookings, check
 from vrpmtw.formats.nodes import NodeProblem
 from vrpmtw.formats.stated import StatedPlan
-from vrpmtw.formats.vroom.arithmetic import as_vroom_counts, cost_cut_off
+from vrpmtw.formats.vroom.arithmetic import as_vroom_counts, cost_noise
 from vrpmtw.model.problem import Problem
 from vrpmtw.model.steps import StepKey
 
@@ -38,16 +38,20 @@ class _Remark(NamedTuple):
 
 
 def verdict(problem: Problem, plan: StatedPlan, objective: str) -> Verdict:
-    """A plan with times in whole seconds may be VROOM's, and passes too if it does by VROOM's arithmetic."""
+    """VROOM's plan is held to VROOM's arithmetic. So may be any whose times are whole seconds."""
+    if plan.origin == "vroom":
+        return _by_vrooms_arithmetic(problem, plan, objective)
     exact = _verdict(problem, plan, objective)
     whole = plan.times and not any(time % 1 for times in plan.times.values() for time in times.arrivals)
-    if not whole or not (exact.fault or exact.warning) or (coarse := as_vroom_counts(problem)) is problem:
-        return exact
-    rounded = _verdict(coarse, plan, objective)
-    if plan.origin != "vroom" and (rounded.fault or (rounded.warning and not exact.fault)):
-        return exact
+    if whole and exact.fault and not (rounded := _by_vrooms_arithmetic(problem, plan, objective)).fault:
+        return rounded
+    return exact
+
+
+def _by_vrooms_arithmetic(problem: Problem, plan: StatedPlan, objective: str) -> Verdict:
+    found = _verdict(coarse := as_vroom_counts(problem), plan, objective)
     note = "Travel is counted as VROOM does: in whole seconds, and with 1 / speed_factor in hundredths."
-    return dataclasses.replace(rounded, notes=(note, *rounded.notes))
+    return found if coarse is problem else dataclasses.replace(found, notes=(note, *found.notes))
 
 
 def _verdict(problem: Problem, plan: StatedPlan, objective: str) -> Verdict:
@@ -90,7 +94,7 @@ def _on_the_cost(problem: Problem, plan: StatedPlan, objective: str, checked: Ch
     decimals = len(f"{stated:.3f}".rstrip("0").partition(".")[2])
     allowance = 0.5 * 10.0**-decimals
     if not decimals and plan.origin != "sol":
-        allowance += sum(cost_cut_off(vehicle, len(plan.routes[vehicle.id])) for vehicle in used)
+        allowance += cost_noise(checked.cost, [(vehicle, len(plan.routes[vehicle.id])) for vehicle in used])
 
     def is_stated(cost: float) -> bool:
         return abs(stated - cost) <= allowance + 1e-6
@@ -100,7 +104,7 @@ def _on_the_cost(problem: Problem, plan: StatedPlan, objective: str, checked: Ch
     if plan.origin == "sol":
         if is_stated(checked.cost - fixed):
             return _Remark(f"{without}, as the file states.")
-        for scale in _SCALES:
+        for scale in _SCALES if stated > 200 * allowance else ():  # A digit or two would match by chance.
             for how, scaled in (("times", checked.cost * scale), ("divided by", checked.cost / scale)):
                 if is_stated(scaled):
                     return _Remark(f"The file states this cost {how} {scale:,}: {shown(stated)}.")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -24,12 +25,15 @@ def as_vroom_counts(problem: Problem) -> Problem:
     return dataclasses.replace(problem, vehicles=fleet, matrices=matrices)
 
 
-def cost_cut_off(vehicle: Vehicle, steps: int) -> float:
-    """The most that VROOM's output loses of a route's cost.
+def cost_noise(cost: float, routes: Sequence[tuple[Vehicle, int]]) -> float:
+    """How far from `cost` VROOM's figure may be, for routes given as a vehicle and a number of steps.
 
-    It cuts each leg to whole seconds, and then the prices of travel and of work to whole numbers.
+    It cuts each leg to whole seconds, and a route's prices of travel and of work to whole numbers. Where
+    nothing has a window, it prices travel by the speed_factor itself, and not by the hundredths.
     """
-    return 2 + (steps + 1) * vehicle.per_hour / 3600 * (vehicle.speed_factor != 1)
+    scaled = [(vehicle, steps) for vehicle, steps in routes if vehicle.speed_factor != 1]
+    legs = sum((steps + 1) * vehicle.per_hour / 3600 for vehicle, steps in scaled)
+    return 2 * len(routes) + legs + cost * 0.005 * max((v.speed_factor for v, _ in scaled), default=0)
 
 
 def _vehicle(vehicle: Vehicle, tables: Matrices | None) -> Vehicle:
