@@ -8,21 +8,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import vrpmtw.check
+from tests.check.small import tens
 from vrpmtw.check import Infeasible, Times, check
 from vrpmtw.model.problem import Matrices, Problem
 from vrpmtw.model.vehicle import Vehicle
 from vrpmtw.model.visit import Visit
 
 
-def tens(visits, *vehicles, **options):
-    """Every place is 10 from every other, and 1,000 in distance."""
-    table = [[10 * (i != j) for j in range(5)] for i in range(5)]
-    matrices = Matrices(table, [[100 * time for time in row] for row in table])
-    return Problem(visits, vehicles or [Vehicle()], matrices=matrices, **options)
-
-
 def test_imports_nothing_of_the_solver():
-    tree = ast.parse(Path(vrpmtw.check.__file__).read_text())
+    tree = ast.parse("".join(path.read_text() for path in Path(vrpmtw.check.__file__).parent.glob("*.py")))
     ours = {n.module for n in ast.walk(tree) if isinstance(n, ast.ImportFrom) and "vrpmtw" in n.module}
     assert {name.split(".")[1] for name in ours} <= {"base", "model", "check"}
     assert "vrpmtw.model.travel" not in ours

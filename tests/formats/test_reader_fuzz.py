@@ -1,6 +1,5 @@
 """Any bytes give a result or an InputError."""
 
-import contextlib
 import json
 import re
 from pathlib import Path
@@ -11,12 +10,14 @@ from hypothesis import strategies as st
 
 from tests.formats.test_benchmark_formats import BELHAIZA, EXPLICIT, SOLOMON, VRPLIB
 from tests.formats.test_lilim import LILIM
-from tests.formats.test_vroom_input import TABLE, document
+from tests.formats.test_vroom_input import TABLE, document, shipment
 from tests.formats.test_vrplib import BACKHAULS, DEPOTS, PAIRS
 from vrpmtw.base.errors import InputError
-from vrpmtw.check import Infeasible, check
 from vrpmtw.formats.plans import parse_stated
 from vrpmtw.formats.problems import parse
+from vrpmtw.formats.verdict import verdict
+from vrpmtw.formats.vroom.plan_mode import evaluate
+from vrpmtw.formats.vroom.problem import from_document
 from vrpmtw.model.problem import Problem
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore::vrpmtw.base.errors.InputWarning")
@@ -26,6 +27,24 @@ RICH = document(
     {"amount": [1], "service_per_type": {"van": 1}, "location": [1, 2], "time_windows": [[0, 99]]},
     {"type": "van", "max_tasks": 2, "steps": [{"type": "job", "id": 7}], "profile": "car"},
     matrices={"car": {"durations": TABLE, "costs": TABLE, "distances": TABLE}},
+)
+STEPS = [
+    {"type": "start", "service_after": 1, "arrival": 0},
+    {"type": "pickup", "id": 1, "service_at": 50, "arrival": 10},
+    {"type": "break", "id": 2, "service_before": 99, "arrival": 10, "time_window": [0, 99]},
+    {"type": "delivery", "id": 1, "arrival": 15},
+    {"type": "reload", "location_index": 0, "location": [3, 4], "arrival": 26},
+]
+FLEET_DAY = document(
+    {"prize": 5, "release_time": 1, "time_windows": [[0, 99]], "window_costs": [2], "vehicles": [4]},
+    {
+        "breaks": [{"id": 2, "service": 5, "time_windows": [[0, 99]], "max_load": [3]}],
+        "reloads": [{"location_index": 0, "location": [3, 4], "service": 1, "time_windows": [[0, 99]]}],
+        "max_reloads": 1,
+        "overtime_after": 9,
+        "steps": STEPS,
+    },
+    shipments=[shipment(amount=[1], skills=[], priority=1)],
 )
 STEP = {"type": "job", "id": 7, "arrival": 20, "waiting_time": 0, "time_window": [0, 99]}
 PLAN = {
@@ -84,6 +103,7 @@ def revalued(draw, documents):
         *(reworded([text]) for text in (LILIM, DEPOTS, PAIRS, BACKHAULS)),
         revalued([DAY]),
         revalued([RICH]),
+        revalued([FLEET_DAY]),
     ],
 )
 @given(data=st.data())
@@ -94,17 +114,30 @@ def test_problems(files, data):
         assert str(error).startswith("in")
 
 
-@pytest.mark.parametrize("files", [st.binary(), reworded([SOL]), revalued([PLAN])])
+@pytest.mark.parametrize(
+    ("given_problem", "files"),
+    [
+        *((RICH, files) for files in (st.binary(), reworded([SOL]), revalued([PLAN]))),
+        (FLEET_DAY, revalued([{"routes": [{"vehicle": 4, "steps": STEPS}], "unassigned": [{"id": 0}, {"id": 7}]}])),
+    ],
+)
 @given(data=st.data())
-def test_plans(files, data):
-    problem = parse(json.dumps(RICH).encode(), "problem")
+def test_plans(given_problem, files, data):
+    problem = from_document(given_problem, "problem")
     try:
         plan = parse_stated(data.draw(files), "in", problem)
     except InputError as error:
         assert str(error).startswith("in")
     else:
-        with contextlib.suppress(Infeasible):
-            assert (
-                check(problem, plan.routes, "duration", unassigned=plan.unassigned, times=plan.times).cost
-                >= 0
-            )
+        found = verdict(problem, plan, "duration")
+        assert found.fault or found.checked.cost >= 0
+
+
+@given(revalued([FLEET_DAY]))
+def test_plan_mode(text):
+    try:
+        answer = evaluate(loaded := json.loads(text), from_document(loaded, "in", plan_mode=True))
+    except InputError as error:
+        assert str(error).startswith(("in", "vehicle"))
+    else:
+        assert json.loads(json.dumps(answer, allow_nan=False))["code"] == 0

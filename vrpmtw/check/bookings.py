@@ -63,9 +63,9 @@ def _broken_on(
             fits = any(first - TOLERANCE <= start <= last + TOLERANCE for first, last, _ in call.starts)
             yield (
                 task.key,
-                f"{describe(task)} is booked {faults.window(problem, booked[task.key])}, and on the route of "
-                f"{describe(route.vehicle)} it would start at {faults.moment(problem, start)}"
-                + ("." if fits else ", which none of its windows allows."),
+                f"{describe(task)} is booked {faults.window(problem, booked[task.key])}. In this order, to "
+                f"spare the other stops of {describe(route.vehicle)}, it would start at "
+                f"{faults.moment(problem, start)}{'' if fits else ', which none of its windows allows'}.",
             )
 
 

@@ -116,7 +116,7 @@ def _window_at(task: Task, start: float | None) -> Window:
 
 def _plan(loaded: Any) -> dict[str, Any]:
     document = members(loaded, "a plan")
-    if document.get("code", 0) != 0:
+    if values.whole(document.get("code", 0), "code"):
         raise InputError(f"this is not a plan but a report of an error: {shown(document.get('error'))}.")
     if "routes" not in document:
         raise InputError("this is not a plan: the key 'routes' is missing.")
