@@ -27,7 +27,10 @@ def test_each_late_stop_is_named_where_the_route_is_infeasible():
 
 
 def test_the_cap_on_the_duration_can_break_a_booking():
-    assert len(broken_bookings(tens(EITHER, Vehicle(max_duration=60)), {1: [1, 3]}, {1: MORNING, 3: EVENING})) == 1
+    assert (
+        len(broken_bookings(tens(EITHER, Vehicle(max_duration=60)), {1: [1, 3]}, {1: MORNING, 3: EVENING}))
+        == 1
+    )
 
 
 def test_the_margin_and_unlisted_breaks_count():

@@ -23,17 +23,26 @@ def random_route(seed):
     rng = random.Random(seed)
 
     def windows():
-        return [(opens := rng.randint(0, 70), opens + rng.choice([0, 8, 25])) for _ in range(rng.randint(1, 3))]
+        return [
+            (opens := rng.randint(0, 70), opens + rng.choice([0, 8, 25])) for _ in range(rng.randint(1, 3))
+        ]
 
     visits = [
-        Visit(place, windows=spans, service=rng.randint(0, 5), window_costs=rng.choices([0, 4, 15], k=len(spans)))
+        Visit(
+            place,
+            windows=spans,
+            service=rng.randint(0, 5),
+            window_costs=rng.choices([0, 4, 15], k=len(spans)),
+        )
         for place, spans in enumerate((windows() for _ in range(rng.randint(1, 3))), 1)
     ]
     while True:
         try:
             vehicle = Vehicle(
                 shift=(rng.randint(0, 9), HORIZON),
-                breaks=[Break(windows=windows(), service=rng.randint(0, 6)) for _ in range(rng.randint(0, 2))],
+                breaks=[
+                    Break(windows=windows(), service=rng.randint(0, 6)) for _ in range(rng.randint(0, 2))
+                ],
                 max_duration=rng.choice([math.inf, 65]),
                 overtime_after=rng.choice([math.inf, 40]),
                 per_overtime_hour=7200,
@@ -72,11 +81,15 @@ def ends(steps, departure, price, horizon):
 def cheapest_by_trial(problem, steps, objective):
     def price(own, start):
         prices = getattr(own, "window_costs", [0] * len(own.windows))
-        return min((p for p, (a, b) in zip(prices, own.windows, strict=True) if a <= start <= b), default=math.inf)
+        return min(
+            (p for p, (a, b) in zip(prices, own.windows, strict=True) if a <= start <= b), default=math.inf
+        )
 
     vehicle, driving = problem.vehicles[0], 10 * (len(problem.visits) + 1)
     costs = [
-        paid + (end - leaves if objective == "duration" else driving) + 2 * max(0, end - leaves - vehicle.overtime_after)
+        paid
+        + (end - leaves if objective == "duration" else driving)
+        + 2 * max(0, end - leaves - vehicle.overtime_after)
         for leaves in range(int(vehicle.shift[0]), HORIZON)
         for end, paid in ends(steps, leaves, price, HORIZON)
         if end <= HORIZON and end - leaves <= vehicle.max_duration
@@ -109,6 +122,7 @@ def test_breaks_are_placed_where_they_cost_least(objective):
 
 
 def test_soft_times_miss_windows_least_and_are_then_shortest():
+    # The departures tried are those near the one found, and every twelfth.
     def missed(own, start):
         return min(max(0, opens - start, start - closes) for opens, closes in own.windows)
 
@@ -116,11 +130,14 @@ def test_soft_times_miss_windows_least_and_are_then_shortest():
         problem, steps = random_route(seed)
         vehicle = problem.vehicles[0]
         leaves, *starts, end = soft_times(itinerary(problem, vehicle, steps), [ALWAYS] * (len(steps) + 2))
-        total = sum(missed(getattr(step, "visit", step), start) for step, start in zip(steps, starts, strict=True))
+        total = sum(
+            missed(getattr(step, "visit", step), start) for step, start in zip(steps, starts, strict=True)
+        )
         total += max(0, vehicle.shift[0] - leaves) + max(0, end - HORIZON)
         assert (total, end - leaves) == min(
             (paid + max(0, vehicle.shift[0] - tried) + max(0, home - HORIZON), home - tried)
-            for tried in range(0, 71) if abs(tried - leaves) <= 2 or not tried % 12
+            for tried in range(0, 71)
+            if abs(tried - leaves) <= 2 or not tried % 12
             for home, paid in ends(steps, tried, missed, HORIZON + 15)
         )
 

@@ -30,7 +30,9 @@ def check(vrpmtw):  # noqa: F811
 
 def test_an_edit_that_breaks_a_booking_is_named(check):
     def edited(*order):
-        return check(STOPS, "\n".join(["vehicle,name,window", *map(PLAN.get, order)]), "--shift", "08:00-18:00")
+        return check(
+            STOPS, "\n".join(["vehicle,name,window", *map(PLAN.get, order)]), "--shift", "08:00-18:00"
+        )
 
     assert edited("Mill", "Bakery", "Hotel").code == 0
     result = edited("Hotel", "Mill", "Bakery")
@@ -41,7 +43,9 @@ def test_an_edit_that_breaks_a_booking_is_named(check):
 
 def test_a_sol_file_cannot_state_breaks_and_a_json_plan_must(check):
     vehicle = {"id": 1, "start_index": 0, "breaks": [{"id": 3, "service": 5}]}
-    problem = json.dumps({"jobs": [{"id": 1, "location_index": 1}], "vehicles": [vehicle], "matrix": [[0, 9], [9, 0]]})
+    problem = json.dumps(
+        {"jobs": [{"id": 1, "location_index": 1}], "vehicles": [vehicle], "matrix": [[0, 9], [9, 0]]}
+    )
     assert check(problem, "Route #1: 1", "--objective", "duration").out.startswith("Cost 14.000")
     result = check(problem, json.dumps({"routes": [{"vehicle": 1, "steps": [{"type": "job", "id": 1}]}]}))
     assert (result.code, "break 3 is not taken" in result.err) == (1, True)

@@ -118,7 +118,10 @@ def test_problems(files, data):
     ("given_problem", "files"),
     [
         *((RICH, files) for files in (st.binary(), reworded([SOL]), revalued([PLAN]))),
-        (FLEET_DAY, revalued([{"routes": [{"vehicle": 4, "steps": STEPS}], "unassigned": [{"id": 0}, {"id": 7}]}])),
+        (
+            FLEET_DAY,
+            revalued([{"routes": [{"vehicle": 4, "steps": STEPS}], "unassigned": [{"id": 0}, {"id": 7}]}]),
+        ),
     ],
 )
 @given(data=st.data())

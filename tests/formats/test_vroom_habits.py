@@ -52,13 +52,20 @@ def test_the_largest_number_is_no_limit():
     most = 2**64 - 1
     limits = {"max_travel_time": most, "max_distance": most, "capacity": [most], "time_window": [5, most]}
     (vehicle,) = from_document(document(vehicle=limits), "in").vehicles
-    assert (vehicle.max_travel_time, vehicle.max_distance, vehicle.shift) == (math.inf, math.inf, (5, math.inf))
+    assert (vehicle.max_travel_time, vehicle.max_distance, vehicle.shift) == (
+        math.inf,
+        math.inf,
+        (5, math.inf),
+    )
 
 
 @pytest.mark.parametrize(
     ("case", "warning"),
     [
-        ("leg-of-68-years", "job 2: the leg from location 0 to 2 takes 2147483647 s.* For no road, write null"),
+        (
+            "leg-of-68-years",
+            "job 2: the leg from location 0 to 2 takes 2147483647 s.* For no road, write null",
+        ),
         ("swapped-coordinates", "job 4: .* longitude and latitude swapped it would be among them"),
         ("no-capacity", "vehicle 2: it has no capacity"),
     ],

@@ -19,7 +19,12 @@ def random_document(rng):
         return {"time_windows": [ends[k : k + 2] for k in range(0, len(ends), 2)]} if timed else {}
 
     def task(task_id):
-        return {"id": task_id, "location_index": rng.randrange(6), "service": rng.randint(0, 99), "setup": 30} | windows()
+        return {
+            "id": task_id,
+            "location_index": rng.randrange(6),
+            "service": rng.randint(0, 99),
+            "setup": 30,
+        } | windows()
 
     timed = rng.random() < 0.7
     vehicle = {"id": 1, "start_index": 0, "end_index": 0, "capacity": [6], "max_tasks": 5}
@@ -63,7 +68,11 @@ def test_plan_mode_finds_the_same_violations_and_misses_windows_by_no_more(loade
 
     def others(answer):
         return [
-            (step["type"], step["load"], {found["cause"] for found in step["violations"]} - {"delay", "lead_time"})
+            (
+                step["type"],
+                step["load"],
+                {found["cause"] for found in step["violations"]} - {"delay", "lead_time"},
+            )
             for step in answer["routes"][0]["steps"]
         ]
 
@@ -71,7 +80,9 @@ def test_plan_mode_finds_the_same_violations_and_misses_windows_by_no_more(loade
     for seed in range(60):
         document = random_document(rng := random.Random(seed))
         (vehicle,) = document["vehicles"]
-        steps = [{"type": "job", "id": k} for k in range(4)] + [{"type": kind, "id": 1} for kind in ("pickup", "delivery")]
+        steps = [{"type": "job", "id": k} for k in range(4)] + [
+            {"type": kind, "id": 1} for kind in ("pickup", "delivery")
+        ]
         steps += [{"type": "break", "id": 1}] * ("breaks" in vehicle)
         vehicle["steps"] = rng.sample(steps, len(steps))
         ours, theirs = evaluate(document, from_document(document, "in")), loaded(document).check().to_dict()

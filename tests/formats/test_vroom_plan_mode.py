@@ -15,9 +15,15 @@ def job(job_id, **keys):
 
 def planned(steps, first=(), second=(), table=TENS, **vehicle):
     document = {
-        "jobs": [{"id": 1, "location_index": 1, **dict(first)}, {"id": 2, "location_index": 2, **dict(second)}],
+        "jobs": [
+            {"id": 1, "location_index": 1, **dict(first)},
+            {"id": 2, "location_index": 2, **dict(second)},
+        ],
         "shipments": [SHIPMENT],
-        "vehicles": [{"id": 1, "start_index": 0, "end_index": 0, "steps": steps, **vehicle}, {"id": 2, "end_index": 0, "capacity": [1]}],
+        "vehicles": [
+            {"id": 1, "start_index": 0, "end_index": 0, "steps": steps, **vehicle},
+            {"id": 2, "end_index": 0, "capacity": [1]},
+        ],
         "matrices": {"car": {"durations": table, "distances": TENS}},
     }
     return evaluate(document, from_document(document, "in", plan_mode=True))
@@ -49,7 +55,11 @@ def test_one_early_start_beats_two_delays():
 
 
 def test_service_keys_are_hard():
-    steps = [{"type": "start", "service_before": 5}, job(1, service_at=40), {"type": "end", "service_after": 70}]
+    steps = [
+        {"type": "start", "service_before": 5},
+        job(1, service_at=40),
+        {"type": "end", "service_after": 70},
+    ]
     found = planned(steps, {"time_windows": [[0, 30]]}, time_window=[0, 65])
     assert times(found) == [(5, 0), (15, 25), (50, 20)]
     assert found["routes"][0]["violations"] == [{"cause": "delay", "duration": 10 + 5}]

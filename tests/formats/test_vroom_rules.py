@@ -23,7 +23,9 @@ DAY = {
             "id": 4,
             "start_index": 0,
             "capacity": [5],
-            "breaks": [{"id": 1, "description": "Tea", "service": 3, "time_windows": [[4, 4]], "max_load": [5]}],
+            "breaks": [
+                {"id": 1, "description": "Tea", "service": 3, "time_windows": [[4, 4]], "max_load": [5]}
+            ],
             "reloads": [{"location_index": 0, "service": 2, "time_windows": [[0, 99]]}],
             "max_reloads": 1,
             "overtime_after": 50,
@@ -84,7 +86,14 @@ def test_the_output_has_each_kind_of_step(plan):
         ("end", None, 2, 67, 61, [0], None),
     ]
     assert (route["steps"][1]["description"], route["steps"][2]["window_cost"]) == ("Tea", 6)
-    totals = {"cost": 61 + 6 + 2 * 17, "overtime": 17, "service": 6, "priority": 6, "delivery": [6], "pickup": [2]}
+    totals = {
+        "cost": 61 + 6 + 2 * 17,
+        "overtime": 17,
+        "service": 6,
+        "priority": 6,
+        "delivery": [6],
+        "pickup": [2],
+    }
     assert route.items() >= totals.items()
     assert found["summary"].items() >= {"cost": 201, "prizes_forgone": 100}.items()
     assert json.loads(dumps(plan)) == found
@@ -106,7 +115,12 @@ def test_the_output_can_be_pasted_into_steps(plan):
 
 def test_a_reload_is_found_by_its_coordinates_though_its_index_has_changed():
     step = {"type": "reload", "location": [5.1, 52], "location_index": 0}
-    vehicle = {"id": 1, "start": [5, 52], "reloads": [{"location": [5, 52]}, {"location": [5.1, 52]}], "steps": [step]}
+    vehicle = {
+        "id": 1,
+        "start": [5, 52],
+        "reloads": [{"location": [5, 52]}, {"location": [5.1, 52]}],
+        "steps": [step],
+    }
     problem = from_document({"jobs": [], "vehicles": [vehicle]}, "in")
     assert problem.initial == {1: (("reload", 1),)}
     with pytest.raises(InputError, match="several reloads"):

@@ -52,7 +52,7 @@ def moments(problem: Problem, *times: float) -> list[str]:
 def lengths(problem: Problem, *times: float) -> list[str]:
     shown = [length(problem, time) for time in times]
     if shown[0] == shown[1] and problem.clock:
-        parts = (divmod(time, 60) for time in times)
+        parts = (divmod(round(time, 1), 60) for time in times)
         return [f"{length(problem, 60 * minutes)} {words.number(rest, 1)} s" for minutes, rest in parts]
     return shown
 
