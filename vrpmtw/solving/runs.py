@@ -30,6 +30,7 @@ from vrpmtw.model.rank import rank
 from vrpmtw.search.params import PRESETS, resolve
 from vrpmtw.search.run import solve_once
 from vrpmtw.search.state import Progress
+from vrpmtw.solving.balance import Fair, solve_fairly
 from vrpmtw.solving.executors import Flag, Stoppable
 
 MOST_QUEUED = 2_048
@@ -44,6 +45,7 @@ def best_of(
     seed: int,
     progress: Progress | None,
     options: Mapping[str, Any],
+    fair: Fair | None = None,
 ) -> Plan:
     """The best plan of the seeds `seed`, `seed + 1` and so on; of equals, the first seed's.
 
@@ -53,7 +55,7 @@ def best_of(
     if executor is not None and not isinstance(executor, Executor):
         raise InputError(f"executor must be a concurrent.futures.Executor, not {values.shown(executor)}.")
     seeds = range(seed, seed + runs)
-    tally = _Tally(problem, len(seeds), progress)
+    tally = _Tally(problem, len(seeds), progress, fair)
     try:
         if executor is None:
             _one_by_one(tally, seeds, options)
@@ -69,14 +71,15 @@ def best_of(
 class _Tally:
     """The best plan so far, whatever the order in which runs end."""
 
-    def __init__(self, problem: Problem, runs: int, progress: Progress | None) -> None:
+    def __init__(self, problem: Problem, runs: int, progress: Progress | None, fair: Fair | None) -> None:
         self.problem, self.runs, self._progress = problem, runs, progress
+        self.fair, self._rank = fair, rank if fair is None else fair.rank
         self.best: Plan | None = None
         self.finished = self._iterations = self._best_number = 0
         self._began = time.perf_counter()
 
     def add(self, number: int, plan: Plan) -> None:
-        if self.best is None or (rank(plan), number) < (rank(self.best), self._best_number):
+        if self.best is None or (self._rank(plan), number) < (self._rank(self.best), self._best_number):
             self.best, self._best_number = plan, number
         self.finished += 1
         self._iterations += plan.iterations
@@ -100,7 +103,7 @@ class _Tally:
 def _one_by_one(tally: _Tally, seeds: range, options: Mapping[str, Any]) -> None:
     for number, seed in enumerate(seeds):
         try:
-            tally.add(number, solve_once(tally.problem, seed=seed, progress=tally.show, **options))
+            tally.add(number, _search(tally.problem, tally.fair, seed=seed, progress=tally.show, **options))
         except Interrupted as interruption:
             tally.add(number, interruption.plan)
             raise
@@ -109,7 +112,7 @@ def _one_by_one(tally: _Tally, seeds: range, options: Mapping[str, Any]) -> None
 
 def _spread(tally: _Tally, seeds: range, options: Mapping[str, Any], executor: Executor) -> None:
     # A search without iterations finds bad arguments here, and is the plan if Ctrl-C comes before any other.
-    first = solve_once(tally.problem, seed=seeds[0], **{**options, "iterations": 0})
+    first = _search(tally.problem, tally.fair, seed=seeds[0], **{**options, "iterations": 0})
     # A parameter file is on this machine, and the workers may not be.
     params = resolve(options.get("preset", "default"), first.objective, options.get("params"))
     preset = next(name for name, each in PRESETS.items() if type(each[first.objective]) is type(params))
@@ -119,7 +122,7 @@ def _spread(tally: _Tally, seeds: range, options: Mapping[str, Any], executor: E
         stop = executor.stop
     elif isinstance(executor, ThreadPoolExecutor):
         stop = threading.Event()
-    task = functools.partial(_run, tally.problem, options, stop)
+    task = functools.partial(_run, tally.problem, tally.fair, options, stop)
     pending: dict[Future[Plan], int] = {}
     lost: list[BaseException] = []
     try:
@@ -176,7 +179,13 @@ def _wind_down(tally: _Tally, pending: dict[Future[Plan], int], stop: Flag | Non
         _collect(tally, pending, wait(live, left, FIRST_COMPLETED).done)
 
 
-def _run(problem: Problem, options: Mapping[str, Any], stop: Flag | None, seed: int) -> Plan:
+def _search(problem: Problem, fair: Fair | None, **options: Any) -> Plan:
+    return solve_once(problem, **options) if fair is None else solve_fairly(problem, fair=fair, **options)
+
+
+def _run(
+    problem: Problem, fair: Fair | None, options: Mapping[str, Any], stop: Flag | None, seed: int
+) -> Plan:
     """One run on a worker. Its plan goes back without the problem, which may be large."""
     next_look = 0.0
 
@@ -190,7 +199,7 @@ def _run(problem: Problem, options: Mapping[str, Any], stop: Flag | None, seed: 
     if stop is not None and stop.is_set():
         raise RuntimeError("the run was called off")
     try:
-        plan = solve_once(problem, seed=seed, progress=watch, **options)
+        plan = _search(problem, fair, seed=seed, progress=watch, **options)
     except Interrupted as interruption:
         plan = interruption.plan
     except KeyboardInterrupt:  # before there was a plan; it must not end the worker
