@@ -36,14 +36,16 @@ def test_each_window_gets_its_place_and_price(offer):
         r"08:20-08:20  Vehicle 1 at 08:20 as stop 2, after Bakery\x1b[2J: 25 min more working time"
         " (cheapest)",
         r"09:00-10:00  Vehicle 1 at 09:00 as stop 2, after Bakery\x1b[2J: 55 min more working time",
-        "17:00-18:00  does not fit",
+        "17:00-18:00  does not fit: After the earliest start, vehicle 1 would finish at 17:35;"
+        " its shift ends at 17:00.",
     ]
 
 
 def test_other_stops_keep_their_booking_unless_rebooked(offer):
     order = ["--x", "-10", "--y", "0", "--windows", "08:00-08:10"]
     code, lines = offer(*order)
-    assert (code, lines[0]) == (1, "08:00-08:10  does not fit")
+    assert code == 1
+    assert lines[0].startswith("08:00-08:10  does not fit: No vehicle can be there then")
     assert offer(*order, plan="Route #1: 1\n")[0] == 1
     code, lines = offer(*order, "--rebook")
     assert code == 0
@@ -64,7 +66,10 @@ def test_a_json_problem_with_matrices_and_numbered_skills(offer):
     given = {"problem": json.dumps(problem), "plan": "vehicle,visit,window\n5,8,\n", "fleet": []}
     code, lines = offer("--location", "2", "--windows", "7-9; 0-5", "--skills", "3", **given)
     # 7 + 5 replace 10.
-    assert lines == ["7-9  Vehicle 5 at 7 as its first stop: extra cost 2.00 (cheapest)", "0-5  does not fit"]
+    assert lines == [
+        "7-9  Vehicle 5 at 7 as its first stop: extra cost 2.00 (cheapest)",
+        "0-5  does not fit: The earliest arrival, by vehicle 5, is 7, and service must start by 5.",
+    ]
     code, lines = offer("--lat", "52", "--lon", "4", "--windows", "7-9", **given)
     assert code == 2
     assert "give the order's --location" in lines[0]

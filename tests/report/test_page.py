@@ -1,7 +1,6 @@
 """plan.html, as text and in headless Chromium."""
 
 import dataclasses
-import os
 import re
 from pathlib import Path
 
@@ -88,36 +87,6 @@ def test_every_input_format_has_a_page(path):
     assert page.count("<details") == len(plan.routes)
     assert page.count('class="badge"') == len(plan.problem.visits) - len(plan.unassigned)
     assert not re.search(r"\b(nan|inf)\b", page)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not os.environ.get("VRPMTW_CHROMIUM"):
-        pytest.skip("needs Chromium and Playwright: `source .ci/services` installs them")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=os.environ["VRPMTW_CHROMIUM"])
-
-
-@pytest.fixture
-def show(browser, tmp_path):
-    """Opens a plan's page, and fails the test on any error, dialog or request."""
-    context, events = browser.new_context(offline=True), []
-
-    def open_page(plan, width=1280):
-        (tmp_path / "plan.html").write_text(html.dumps(plan), "utf-8")
-        page = context.new_page()
-        page.set_viewport_size({"width": width, "height": 800})
-        for event in ("console", "pageerror", "dialog"):
-            page.on(event, lambda happened: events.append(happened))
-        page.on("request", lambda request: request.url.endswith("/plan.html") or events.append(request))
-        page.goto((tmp_path / "plan.html").as_uri())
-        return page
-
-    yield open_page
-    context.close()
-    assert events == []
 
 
 def test_names_are_text(show, small):

@@ -7,13 +7,16 @@ import math
 import time
 from typing import TYPE_CHECKING, Any
 
-from vrpmtw.cli import driver_sheets, inputs, outputs, run_options
+from vrpmtw.base.errors import InputError
+from vrpmtw.cli import driver_sheets, inputs, now_option, outputs, run_options
 from vrpmtw.cli.console import ExitCode, stdin_has_data, tell
 from vrpmtw.model.interrupted import Interrupted
 from vrpmtw.report.progress import progress_bar
 
 if TYPE_CHECKING:
+    from vrpmtw.model.earlier import EarlierPlan
     from vrpmtw.model.plan import Plan
+    from vrpmtw.model.problem import Problem
 
 _DESCRIPTION = """\
 Solve a problem and print the plan. The format of FILE is recognised by its content: VROOM's
@@ -25,6 +28,7 @@ examples:
   vrpmtw run rm101.txt --objective duration --time-limit 60 --output rm101.sol
   vrpmtw run stops.csv --vehicles 4 --capacity 120 --shift 07:00-17:00 --output plan.html
   vrpmtw run day.json --initial plan.json --output plan.json
+  vrpmtw run day.json --initial plan.json --pin plan.json --now 12:30 --output noon.json
   vrpmtw run - --output - < day.json > plan.json"""
 
 
@@ -37,6 +41,11 @@ def add_parser(subparsers: Any) -> None:
         help="the problem, or - for stdin (default: what is piped in, else an example)",
     )
     inputs.add_objective_option(parser)
+    parser.add_argument(
+        "--balance",
+        choices=("duration", "stops"),
+        help="share the work fairly: make the longest route as short as can be, and then save cost",
+    )
     outputs.add_output_option(parser)
     parser.add_argument("--sheets", metavar="FOLDER", help="write a page for each driver into this folder")
     parser.add_argument("--quiet", "-q", action="store_true", help="print only warnings and errors")
@@ -52,8 +61,15 @@ def add_parser(subparsers: Any) -> None:
     add("--seed", type=int, default=1, metavar="N", help="default: 1")
     add("--preset", choices=("default", "paper", "paper-original"), default="default", help="which search")
     add("--params", metavar="FILE", help="a JSON file of search parameters")
-    add("--initial", metavar="PLAN", help="start from this whole or partial plan (.sol, JSON or CSV)")
-    add("--pin", metavar="PLAN", help="keep the windows that this plan promised (JSON or CSV)")
+
+    add = parser.add_argument_group("during the day").add_argument
+    add("--initial", metavar="PLAN", help="start from this whole or partial plan, and list what changes")
+    add("--pin", metavar="PLAN", help="keep the windows that this plan promised")
+    add(
+        "--now",
+        metavar="TIME",
+        help="as in 12:30: keep what the initial plan has done or under way by then, and plan the rest",
+    )
     run_options.add_options(parser)
     inputs.add_problem_options(parser)
     parser.set_defaults(handler=_run)
@@ -70,7 +86,7 @@ def _seconds(text: str) -> float:
 
 
 def _run(args: argparse.Namespace) -> int:
-    from vrpmtw.report import terminal
+    from vrpmtw.report import changes, terminal
 
     if args.file is None and "-" not in (args.initial, args.pin) and stdin_has_data():
         args.file = "-"
@@ -80,27 +96,50 @@ def _run(args: argparse.Namespace) -> int:
         driver_sheets.refuse_unwritable(args.sheets)
     if args.file is None and "-" in args.output:  # else the report's title says so
         tell("warning: no FILE was given, so this is the built-in example. To read standard input, give -.")
+    problem, earlier = _read(args)
     try:
-        plan, code = _search(args), ExitCode.OK
+        plan, code = _search(args, problem, earlier), ExitCode.OK
     except Interrupted as interruption:
         plan, code = interruption.plan, ExitCode.INTERRUPTED
         tell("interrupted: the plan is the best found so far.")
+    if args.osrm is not None and (args.sheets or any(path.lower().endswith(".html") for path in args.output)):
+        plan = _with_streets(plan, args.osrm)
     outputs.write_outputs(plan, args.output)
     if args.sheets is not None:
         driver_sheets.write(plan, args.sheets)
-    if not args.quiet and "-" not in args.output:
-        print(terminal.dumps(plan), end="")
+    if not args.quiet:
+        remarks = [] if earlier is None else changes.lines(earlier, plan)
+        if "-" not in args.output:
+            print(terminal.dumps(plan, remarks), end="")
+        elif remarks[1:]:
+            tell("\n".join(remarks))
     return code
 
 
-def _search(args: argparse.Namespace) -> Plan:
-    from vrpmtw import pin, solve
-    from vrpmtw.files import read_plan, read_windows
+def _read(args: argparse.Namespace) -> tuple[Problem, EarlierPlan | None]:
+    from vrpmtw import pin
+    from vrpmtw.base.text import read_bytes, source_name
+    from vrpmtw.formats import earlier, plans
 
     problem = inputs.load_problem(args)
+    path = args.pin if args.initial is None and args.now is not None else args.initial
+    if args.now is not None and path is None and not problem.initial:
+        raise InputError("--now needs the plan that is being driven: give it with --initial.")
+    if args.balance is not None and len(problem.vehicles) >= len(problem.tasks) > 1:
+        tell("warning: the fleet has a vehicle for every stop, and --balance may use them all.")
+    contents = {each: read_bytes(each) for each in {path, args.pin} - {None}}
+    initial = None
+    if path is not None:
+        initial = earlier.parse(contents[path], source_name(path), problem, with_times=args.now is not None)
     if args.pin is not None:
-        problem = pin(problem, read_windows(args.pin, problem))
-    initial = None if args.initial is None else read_plan(args.initial, problem)
+        problem = pin(problem, plans.parse_windows(contents[args.pin], source_name(args.pin), problem))
+    return problem, initial
+
+
+def _search(args: argparse.Namespace, problem: Problem, initial: EarlierPlan | None) -> Plan:
+    from vrpmtw import solve
+
+    now = None if args.now is None else now_option.parse(args.now, problem)
     with run_options.executor(args) as executor, progress_bar(not args.quiet) as progress:
         return solve(
             problem,
@@ -114,7 +153,20 @@ def _search(args: argparse.Namespace) -> Plan:
             progress=progress,
             runs=args.runs,
             executor=executor,
+            balance=args.balance,
+            now=now,
         )
+
+
+def _with_streets(plan: Plan, url: str) -> Plan:
+    """The streets are only drawn, so the plan is not lost for want of them."""
+    from vrpmtw.roads.streets import with_streets
+
+    try:
+        return with_streets(plan, url)
+    except (InputError, KeyboardInterrupt) as fault:
+        tell(f"warning: the map has straight lines in place of streets: {str(fault) or 'interrupted.'}")
+        return plan
 
 
 def _time_left(args: argparse.Namespace) -> float | None:

@@ -23,17 +23,17 @@ def dumps(plan: Plan, offers: Sequence[Offer]) -> str:
 
 def _answer(plan: Plan, offer: Offer) -> str:
     if offer.vehicle is None or offer.position is None or offer.start is None or offer.extra_cost is None:
-        return "does not fit"
+        return f"does not fit: {offer.explanation}" if offer.explanation else "does not fit"
     problem = plan.problem
     stops = next((route.stops for route in plan.routes if route.vehicle.id == offer.vehicle.id), ())
     place = "as its first stop" if stops else "as a new route"
     if offer.position:
-        before = stops[offer.position - 1].visit
-        place = f"as stop {offer.position + 1}, after {before.name or f'visit {before.id}'}"
+        before = stops[offer.position - 1].task
+        name = display.task_name(before)
+        place = f"as stop {offer.position + 1}, after {name if before.name else name.lower()}"
     extra = f"extra cost {offer.extra_cost:.2f}"
     if display.cost_is_time(problem):
-        what = "driving" if plan.objective == "distance" else "working time"
-        minutes = round(offer.extra_cost / 60, 1)
-        extra = f"{words.number(abs(minutes))} min {'less' if minutes < 0 else 'more'} {what}"
+        minutes, paid = round(offer.extra_cost / 60, 1), display.time_paid(plan.objective)
+        extra = f"{words.number(abs(minutes))} min {'less' if minutes < 0 else 'more'} {paid}"
     vehicle = display.vehicle_titles(problem)[offer.vehicle.id]
     return f"{vehicle} at {words.moment(problem, offer.start, offer.window)} {place}: {extra}"

@@ -19,8 +19,8 @@ MOST_LINES = 200  # of routes, and of unassigned tasks, in such a plan
 _LONGEST_NAME = 40
 
 
-def dumps(plan: Plan) -> str:
-    """The totals come last, where they stay on the screen. The same plan always gives the same text."""
+def dumps(plan: Plan, remarks: Sequence[str] = ()) -> str:
+    """The `remarks` and the totals come last, where they stay on the screen."""
     problem = plan.problem
     title = counted(len(problem.visits), "visit")
     title += f", {counted(len(problem.shipments), 'shipment')}" if problem.shipments else ""
@@ -36,8 +36,8 @@ def dumps(plan: Plan) -> str:
         blocks.append([*lines, "The plan is too large to list here: --output plan.csv has every stop."])
     if plan.unassigned:
         blocks.append(_unassigned(plan, MOST_TABULATED if in_full else MOST_LINES))
-    blocks.append(_totals(plan))
-    return "\n\n".join("\n".join(block) for block in blocks) + "\n"
+    blocks += [list(remarks), _totals(plan)]
+    return "\n\n".join("\n".join(block) for block in blocks if block) + "\n"
 
 
 def _heading(problem: Problem, route: Route) -> str:
