@@ -91,7 +91,7 @@ def test_generate_feeds_run_and_quiet_prints_nothing(vrpmtw):
 def test_a_spreadsheet_becomes_a_page(vrpmtw):
     fleet = ("--vehicles", 4, "--capacity", 120, "--shift", "07:00-17:00", "--speed", 25)
     result = vrpmtw("run", ROOT / "data" / "stops.csv", *fleet, *QUICK, "-o", "plan.html")
-    assert (result.code, result.err) == (0, "")
+    assert (result.code, result.err.count("\n"), "only carried" in result.err) == (0, 1, True)
     assert "straight lines at 25 km/h" in result.out
     assert "straight lines at 25 km/h" in Path("plan.html").read_text(encoding="utf-8")
 

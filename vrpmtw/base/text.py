@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import logging
 import os
 import re
 import sys
@@ -15,6 +16,7 @@ from vrpmtw.base.errors import InputError, InputWarning
 
 AnyPath = str | os.PathLike[str]
 MAX_BYTES = 2**30
+LOG = logging.getLogger("vrpmtw.read")
 
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -168,6 +170,11 @@ def at(place: str) -> Iterator[None]:
         yield
     except InputError as error:
         raise type(error)(f"{place}: {error}") from None
+
+
+def note(message: str) -> None:
+    """How a file was read. The command line shows it, and a program can through `logging`."""
+    LOG.info("%s", message)
 
 
 def warn(message: str) -> None:

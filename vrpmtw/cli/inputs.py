@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import argparse
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from vrpmtw.base.errors import InputError
 from vrpmtw.cli import sheet_options
+from vrpmtw.cli.console import tell
 
 if TYPE_CHECKING:
     from vrpmtw.model.problem import Problem
@@ -56,18 +59,40 @@ def load_problem(args: argparse.Namespace) -> Problem:
     from vrpmtw.files import read
 
     _refuse_overwriting(args)
-    problem = read(
-        EXAMPLE if args.file is None else args.file,
-        rounding=args.round,
-        fixed_cost=args.fixed_cost,
-        speed=args.speed,
-        finish_in_window=args.finish_in_window,
-        osrm=args.osrm,
-        margin=args.margin,
-        **sheet_options.read_options(args),
-    )
+    with _notes_shown(vars(args).get("quiet") is False):  # Only a command that plans has that flag.
+        problem = read(
+            EXAMPLE if args.file is None else args.file,
+            rounding=args.round,
+            fixed_cost=args.fixed_cost,
+            speed=args.speed,
+            finish_in_window=args.finish_in_window,
+            osrm=args.osrm,
+            margin=args.margin,
+            **sheet_options.read_options(args),
+        )
     _refuse_forgotten_flags(args, problem)
     return problem
+
+
+@contextmanager
+def _notes_shown(wanted: bool) -> Iterator[None]:
+    """Tell how a spreadsheet's columns were read."""
+    import logging
+
+    from vrpmtw.base.text import LOG
+
+    class Teller(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            tell(record.getMessage())
+
+    teller, level = Teller(logging.INFO if wanted else logging.WARNING), LOG.level
+    LOG.addHandler(teller)
+    LOG.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        LOG.removeHandler(teller)
+        LOG.setLevel(level)
 
 
 def _refuse_forgotten_flags(args: argparse.Namespace, problem: Problem) -> None:

@@ -178,7 +178,10 @@ def test_a_promised_window_that_the_stop_no_longer_has(rows):
 
 
 def test_formulas_are_inert_and_a_carried_column_takes_no_title_of_the_plan():
-    problem = problem_of(["name,type,x,y,demand,Vehicle,=A1", "Yard,depot,0,0", "=1+1,,-1,0,1,@old,+31 20"])
+    with pytest.warns(InputWarning, match="no vehicle '@old'"):
+        problem = problem_of(
+            ["name,type,x,y,demand,Vehicle,=A1", "Yard,depot,0,0", "=1+1,,-1,0,1,@old,+31 20"]
+        )
     header, row = rows_of(problem, {1: [1]})
     cells = dict(zip(header, row, strict=True))
     assert (cells["name"], cells["input Vehicle"], cells["'=A1"], cells["x"]) == (

@@ -1,11 +1,12 @@
-"""Spreadsheets, as CSV or XLSX: stops and a fleet in, and plan.csv out and back in."""
+"""Spreadsheets, as CSV or as workbooks: stops and a fleet in, and a plan out and back in."""
 
 from __future__ import annotations
 
 import re
 
 from vrpmtw.base.text import peek
-from vrpmtw.formats.sheet.grid import DELIMITERS, OLD_WORKBOOK, WORKBOOK
+from vrpmtw.formats.sheet.grid import DELIMITERS
+from vrpmtw.formats.sheet.header import HEADER_WITHIN
 from vrpmtw.formats.sheet.plan.reader import (
     parse_routes,
     parse_stated,
@@ -14,8 +15,9 @@ from vrpmtw.formats.sheet.plan.reader import (
     stated_times,
 )
 from vrpmtw.formats.sheet.plan.writer import dumps
-from vrpmtw.formats.sheet.problem import parse
-from vrpmtw.formats.sheet.table import HEADER_WITHIN
+from vrpmtw.formats.sheet.problem import stops
+from vrpmtw.formats.sheet.problem.reader import parse
+from vrpmtw.formats.sheet.workbooks import is_workbook
 
 __all__ = [
     "dumps",
@@ -26,6 +28,7 @@ __all__ = [
     "promised_windows",
     "refuse_forgotten_flags",
     "stated_times",
+    "stops",
 ]
 
 _HEADER_WORD = r"(?:name|lat|latitude|lon|lng|longitude|x|y|type|windows?|vehicle|visit|address|customer)"
@@ -33,7 +36,7 @@ _HEADER_WORD = r"(?:name|lat|latitude|lon|lng|longitude|x|y|type|windows?|vehicl
 
 def looks_like_sheet(data: bytes) -> bool:
     """Whether this is a workbook, or text with a header of stops or of a plan near its top."""
-    if data.startswith((WORKBOOK, OLD_WORKBOOK)):
+    if is_workbook(data):
         return True
     text = peek(data)
     if re.match(r'\s*(\{|\[\s*[\[{"\d\]])', text):
@@ -46,4 +49,6 @@ def looks_like_sheet(data: bytes) -> bool:
         if known > 1 or (known and len(cells) > 2 and ":" not in line):
             return True
     # A table with a header in other words still deserves the message that says which columns it needs.
-    return any(sum(line.count(mark) > 1 for line in lines) > max(1, len(lines) / 2) for mark in ",;")
+    marks = DELIMITERS if any(len(re.findall(r"[\t|] *\"?[^\W\d_]", line)) > 1 for line in lines) else ",;"
+    least = 1 if re.search(r"\d[.,]\d+[,;] ?-?\d+[.,]\d", text) and '"' in text else 2
+    return any(sum(line.count(mark) >= least for line in lines) > max(1, len(lines) / 2) for mark in marks)

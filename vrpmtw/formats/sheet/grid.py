@@ -1,27 +1,22 @@
-"""From the bytes of a CSV or XLSX file to lines of cells, with no meaning yet."""
+"""Lines of cells, with no meaning yet, and how text is split into them."""
 
 from __future__ import annotations
 
 import csv
-import datetime
 import io
 import re
-import warnings
-import zipfile
 from collections.abc import Iterable, Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from vrpmtw.base.errors import InputError
+from vrpmtw.base.limits import MAX_VISITS
 from vrpmtw.base.text import decode
 
-MAX_BYTES = 50 * 2**20  # of a file, and of a workbook once it is unpacked
-MAX_LINES = 50_000  # that hold anything
+MAX_BYTES = 250 * 2**20  # of a file, and of a workbook once it is unpacked
+MAX_LINES = 5 * MAX_VISITS // 2  # that hold anything: a stop may have several, and a plan adds breaks
 MAX_COLUMNS = 2_500
-MAX_CELLS = 5_000_000
-LAST_ROW = 2**20  # of a worksheet in Excel
+MAX_CELLS = 20_000_000
 DELIMITERS = ",;\t|"
-OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"  # .xls, and any workbook with a password
-WORKBOOK = b"PK\x03\x04"
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u202a\u202c\u2060"))
 
@@ -30,8 +25,16 @@ class Number(str):
     """A workbook's numeric cell, in which a point can only be the decimal mark."""
 
 
+class Money(Number):
+    """A numeric cell that is shown with a currency."""
+
+
 class Broken(str):
     """A workbook's cell that holds an error such as #N/A, or a formula that was never calculated."""
+
+
+class Banner(str):
+    """A workbook's cell that is merged across its row, as the heading of the rows below."""
 
 
 class Line(NamedTuple):
@@ -49,24 +52,18 @@ class Grid(NamedTuple):
 
 def trimmed(cell: str) -> str:
     """The cell without the spaces and invisible marks that copying and pasting leave."""
-    return cell if isinstance(cell, Number | Broken) else cell.translate(_INVISIBLE).strip()
+    if type(cell) is not str:
+        return cell
+    return (cell if cell.isascii() else cell.translate(_INVISIBLE)).strip()
 
 
-def grids(data: bytes, source: str) -> Iterator[Grid]:
-    """Every way to read the file. The one that shows a header is the right one."""
-    if len(data) > MAX_BYTES:
-        raise InputError(f"{source} is larger than the limit of {MAX_BYTES // 2**20} MB.")
-    if data.startswith(OLD_WORKBOOK):
-        raise InputError(f"{source} is an .xls workbook or has a password. Save it as plain .xlsx or as CSV.")
-    if data.startswith(WORKBOOK):
-        yield from _worksheets(data, source)
-        return
+def text_grids(data: bytes, source: str) -> Iterator[Grid]:
     text = decode(data, source)
     for delimiter in DELIMITERS:
-        yield Grid(_bounded(_text_lines(text, delimiter, source), source), delimiter)
+        yield Grid(bounded(_text_lines(text, delimiter, source), source), delimiter)
 
 
-def _bounded(lines: Iterable[Line], source: str) -> Iterator[Line]:
+def bounded(lines: Iterable[Line], source: str) -> Iterator[Line]:
     count = cells = 0
     for line in lines:
         cells += len(line.cells)
@@ -108,87 +105,3 @@ def _text_lines(text: str, delimiter: str, source: str) -> Iterator[Line]:
         raise InputError(
             f'{source}, line {number}: a cell is too long. Is a quotation mark (") never closed?'
         ) from None
-
-
-def _worksheets(data: bytes, source: str) -> Iterator[Grid]:
-    damaged = InputError(f"{source} is damaged, or is no .xlsx workbook. Save it as .xlsx or as CSV.")
-    try:
-        _refuse_bombs(data, source)
-        results, formulas = _open(data, results=True), _open(data, results=False)
-    except InputError:
-        raise
-    except Exception:  # What a broken archive or XML makes openpyxl raise is not documented.
-        raise damaged from None
-
-    def lines(title: str) -> Iterator[Line]:
-        try:
-            rows = [_rows(book[title]) for book in (results, formulas)]
-            for number, (shown, typed) in enumerate(zip(*rows, strict=True), 1):
-                yield Line(number, list(map(_cell_text, shown, typed)))
-        except Exception:
-            raise damaged from None
-
-    for sheet in results.worksheets:
-        if sheet.sheet_state == "visible":
-            yield Grid(_bounded(lines(sheet.title), source), worksheet=sheet.title)
-
-
-def _refuse_bombs(data: bytes, source: str) -> None:
-    """zipfile never unpacks more than a member's stated size, and entities need a document type."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        members = archive.infolist()
-        if sum(member.file_size for member in members) > MAX_BYTES or len(members) > 10_000:
-            raise InputError(
-                f"{source} unpacks to more than the limit of {MAX_BYTES // 2**20} MB. Save the sheet as CSV."
-            )
-        for member in members:
-            if b"<!ENTITY" in archive.read(member).replace(b"\0", b""):
-                raise InputError(f"{source} declares XML entities, which no spreadsheet program writes.")
-
-
-def _open(data: bytes, *, results: bool) -> Any:
-    import openpyxl
-
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
-        return openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=results, keep_links=False)
-
-
-def _rows(sheet: Any) -> Iterator[Any]:
-    sheet.reset_dimensions()  # Some programs state them wrongly.
-    rows = sheet.iter_rows()
-    for _ in range(LAST_ROW):
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            row = next(rows, None)
-        if row is None:
-            return
-        yield row
-    if next(rows, None) is not None:
-        raise ValueError("more rows than a worksheet can have")
-
-
-def _cell_text(cell: Any, typed: Any) -> str:
-    """What the cell shows, with dates in ISO order and times to the second."""
-    value = cell.value
-    if value is None:
-        uncalculated = typed.data_type == "f" and cell.data_type == "n"
-        return Broken(typed.value if isinstance(typed.value, str) else "=") if uncalculated else ""
-    if cell.data_type == "e":
-        return Broken(value)
-    if isinstance(value, bool):
-        return str(value).upper()
-    if isinstance(value, int | float):
-        if isinstance(value, int) and re.fullmatch("0{2,20}", cell.number_format or ""):
-            return Number(str(value).zfill(len(cell.number_format)))
-        return Number(value if isinstance(value, int) else f"{value:.15g}")
-    if isinstance(value, datetime.datetime):
-        value = (value + datetime.timedelta(seconds=0.5)).replace(microsecond=0)
-        dated_only = value.time() == datetime.time() and "h" not in (cell.number_format or "").lower()
-        return str(value.date() if dated_only else value)
-    if isinstance(value, datetime.time):
-        value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
-    if isinstance(value, datetime.timedelta):
-        minutes, seconds = divmod(round(value.total_seconds()), 60)
-        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
-    return str(value)

@@ -1,24 +1,21 @@
-"""A header found among a file's lines, the rows under it, and everything that is wrong with them."""
+"""The rows under a header, and everything that is wrong with them."""
 
 from __future__ import annotations
 
-import difflib
+import copy
 import itertools
 import re
-import unicodedata
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import NamedTuple
 
 from vrpmtw.base.errors import InputError
-from vrpmtw.base.text import warn
-from vrpmtw.formats.sheet.grid import Broken, Grid, Line, grids, trimmed
+from vrpmtw.formats.sheet import grid, header, workbooks
+from vrpmtw.formats.sheet.grid import Broken, Line, trimmed
+from vrpmtw.formats.sheet.header import Column, Header, Score, column, spelled
 
-HEADER_WITHIN = 30  # lines that hold anything
 LISTED_ROWS = 10  # for one fault that many rows share
 LISTED_FAULTS = 200
 _COMMENT = re.compile("#(?![0-9])|```")
-_TOTALS = frozenset(("total", "totals", "grand total", "sum"))
 
 
 def quoted(text: str) -> str:
@@ -26,47 +23,14 @@ def quoted(text: str) -> str:
     return repr(str(text) if len(text) <= 60 else text[:57] + "...")
 
 
-class Column(NamedTuple):
-    """`title` is "Service time (min)" as written; `words` is then "service time" and `unit` is "min"."""
-
-    position: int
-    title: str
-    words: str
-    unit: str
-
-    @property
-    def key(self) -> str:
-        return self.words.replace(" ", "")
-
-
-# fmt: off
-_UNITS = frozenset({
-    "s", "sec", "secs", "seconds", "min", "mins", "minutes", "h", "hr", "hrs", "hours", "m", "km", "deg",
-    "kg", "t", "lb", "lbs", "m3", "l", "litres", "liters", "pallets", "crates", "boxes", "parcels", "cases",
-    "cages", "units", "pcs", "weight", "volume",
-})
-# fmt: on
-
-
-def column(position: int, title: str) -> Column:
-    title = trimmed(title)
-    plain = unicodedata.normalize("NFKC", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title[:200])).casefold()
-    bracket = re.search(r"[(\[]([^()\[\]]*)[)\]]", plain)
-    words = re.findall(r"[^\W_]+", plain.replace(bracket[0], " ") if bracket else plain)
-    unit = bracket[1].strip().removeprefix("in ").rstrip(".") if bracket else ""
-    if not unit and len(words) > 1 and words[-1] in _UNITS and words[-2] not in ("per", "opening"):
-        unit = words.pop()
-        words = words[:-1] if words[1:][-1:] == ["in"] else words
-    return Column(position, title, " ".join(words), unit)
-
-
-def spelled(columns: Sequence[Column], names: str) -> list[Column]:
-    """The columns that go by the first of these names or, failing that, by any other, in the names' order."""
-    own, *others = names.replace(" ", "").split(",")
-    return [c for c in columns if c.key == own] or [c for key in others for c in columns if c.key == key]
+def listing(items: Iterable[str], most: int = 10) -> str:
+    shown = list(itertools.islice(items, most + 1))
+    return ", ".join(shown[:most] + ["..."] * (len(shown) > most))
 
 
 class Row:
+    __slots__ = ("cells", "name", "noun", "number")
+
     def __init__(self, line: Line, noun: str) -> None:
         self.number, self.cells = line
         self.noun = noun
@@ -91,56 +55,50 @@ class Row:
 class Table:
     """The rows under a header. Faults are gathered, so that one message can list them all."""
 
-    def __init__(self, source: str, grid: Grid, header: Line) -> None:
+    def __init__(self, source: str, found: Header) -> None:
         self.source = source
-        self.delimiter = grid.delimiter
-        self.columns = [column(*cell) for cell in enumerate(header.cells)]
+        self.delimiter, self.worksheet = found.grid.delimiter, found.grid.worksheet
+        self.columns = [column(*title) for title in enumerate(found.titles)]
         self.dropped_rows = False
         self._taken: set[int] = set()
         self._faults: dict[str, list[Row]] = {}
-        noun = "line" if grid.delimiter else "row"
-        self.header = Row(header, noun)
-        self.rows = [Row(line, noun) for line in grid.lines if line.cells != header.cells]
-        self.rows = [row for row in self.rows if len(row.cells) > 1 or not _COMMENT.match(row.cells[0])]
+        noun = "line" if self.delimiter else "row"
+        self.header = Row(found.lines[0], noun)
+        repeated = [line.cells for line in found.lines]
+        self.rows = [
+            Row(line, noun)
+            for line in found.grid.lines
+            if line.cells not in repeated and (len(line.cells) > 1 or not _COMMENT.match(line.cells[0]))
+        ]
 
-    def is_total(self, row: Row) -> bool:
-        """Whether this is the last row, and calls itself the sum of the others."""
-        words = (cell.strip().rstrip(":").casefold() for cell in row.cells[:3])
-        return row is self.rows[-1] and not _TOTALS.isdisjoint(words)
+    def afresh(self) -> Table:
+        """The same rows, to be read in another way."""
+        table = copy.copy(self)
+        table._taken, table._faults = set(), {}
+        return table
 
     def take_all(self, columns: Iterable[Column]) -> list[Column]:
         columns = list(columns)
         self._taken.update(column.position for column in columns)
         return columns
 
-    def take(self, names: str) -> Column | None:
+    def take(self, *names: str) -> Column | None:
         """The one column that goes by these names."""
-        found = spelled(self.others(), names)
+        found = spelled(self.others(), *names)
         if len(found) > 1:
-            raise self.twice(found, names.partition(",")[0])
+            first, second = (quoted(column.title) for column in found[:2])
+            raise self.error(f"the columns {first} and {second} could both be {names[0]!r}. Rename one.")
         return self.take_all(found)[0] if found else None
 
-    def take_names(self, names: str) -> Column | None:
-        """The column that best names the rows, which messages then quote."""
-        for found in self.take_all(spelled(self.others(), names)[:1]):
-            for row in self.rows:
-                row.name = str(row.raw(found)).strip()
-            return found
-        return None
-
-    def twice(self, columns: Sequence[Column], meaning: str) -> InputError:
-        first, second = (quoted(column.title) for column in columns[:2])
-        return self.error(f"the columns {first} and {second} could both be {meaning!r}. Rename one.")
+    def name_rows(self, column: Column | None) -> None:
+        """Messages then quote the row's cell in this column."""
+        self.take_all(filter(None, [column]))
+        for row in self.rows:
+            row.name = str(row.raw(column)).strip()
 
     def others(self) -> list[Column]:
         """The columns that have been given no meaning."""
         return [column for column in self.columns if column.position not in self._taken]
-
-    def warn_of_misspellings(self, missing: Iterable[str], outcome: str) -> None:
-        names = list(missing)
-        for other in self.others():
-            for near in difflib.get_close_matches(other.words, names, 1, 0.8):
-                warn(f"{self.source}: the column {quoted(other.title)} {outcome}. Did you mean {near!r}?")
 
     def error(self, cause: str) -> InputError:
         return InputError(f"{self.source}, {self.header.place}: {cause}")
@@ -193,42 +151,31 @@ def _ranges(rows: Sequence[Row]) -> str:
     return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
-def headers(data: bytes, source: str, score: Callable[[list[Column]], int]) -> list[tuple[int, Grid, Line]]:
-    """For each reading of the file that has one, the line that looks most like the header; the best first.
-
-    `score` counts the columns that it knows. Each grid is left at the line after its header.
-    """
-    found = []
-    for grid in grids(data, source):
-        top: list[Line] = []
-        rest: Iterator[Line] = grid.lines
-        try:
-            top.extend(itertools.islice(grid.lines, HEADER_WITHIN))
-        except InputError as error:
-            if not grid.delimiter:
-                raise
-            rest = _raising(error)  # It may be the wrong delimiter, and then the fault is none.
-        scores = [score([column(*cell) for cell in enumerate(line.cells) if cell[1]]) for line in top]
-        if any(scores):
-            at = scores.index(max(scores))
-            found.append((max(scores), grid._replace(lines=itertools.chain(top[at + 1 :], rest)), top[at]))
-    return sorted(found, key=lambda header: -header[0])
+def headers(data: bytes, source: str, score: Score) -> list[Header]:
+    """The header of each worksheet that has one, or the best among the ways to split a text."""
+    if len(data) > grid.MAX_BYTES:
+        raise InputError(f"{source} is larger than the limit of {grid.MAX_BYTES // 2**20} MB.")
+    if workbooks.is_workbook(data):
+        return [found for sheet in workbooks.grids(data, source) if (found := header.find(sheet, score))]
+    readings = [found for split in grid.text_grids(data, source) if (found := header.find(split, score))]
+    return sorted(readings, key=lambda found: -found.score)[:1]
 
 
-def _raising(error: InputError) -> Iterator[Line]:
-    yield from ()
-    raise error
-
-
-def read_table(data: bytes, source: str, score: Callable[[list[Column]], int], needs: str) -> Table:
-    found = headers(data, source, score)
+def contenders(found: Sequence[Header], source: str, needs: str) -> list[Header]:
+    """The best header, and any other that is good enough to be meant."""
     if not found:
         raise InputError(f"{source} has no header row that names the columns. {needs}")
-    best, grid, header = found[0]
-    rivals = [other.worksheet for points, other, _ in found if other.worksheet and points >= min(best, 3)]
-    if len(rivals) > 1:
-        raise InputError(
-            f"{source}: the sheets {quoted(rivals[0])} and {quoted(rivals[1])} could both be meant. "
-            "Hide one, or save the other as a file of its own."
-        )
-    return Table(source, grid, header)
+    enough = min(3, max(each.score for each in found))
+    return [each for each in found if each.score >= enough]
+
+
+def only(found: Sequence[Header], source: str, advice: str = "") -> Header:
+    if len(found) > 1:
+        first, second = (quoted(each.grid.worksheet) for each in found[:2])
+        advice = advice or "Hide one, or save the other as a file of its own."
+        raise InputError(f"{source}: the sheets {first} and {second} could both be meant. {advice}")
+    return found[0]
+
+
+def read_table(data: bytes, source: str, score: Score, needs: str) -> Table:
+    return Table(source, only(contenders(headers(data, source, score), source, needs), source))

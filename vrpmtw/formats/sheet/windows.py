@@ -1,255 +1,326 @@
-"""Time windows and shifts as people write them: `08:00-10:00; 2pm to 4.30pm`, with dates or without."""
+"""Time windows and shifts as people write them: `08:00-10:00; 2pm to 4.30pm`, with days or without."""
 
 from __future__ import annotations
 
 import datetime
 import re
-from collections.abc import Iterable
-from typing import NamedTuple
+from collections.abc import Collection, Sequence
 
 from vrpmtw.base import values
 from vrpmtw.base.errors import InputError
 from vrpmtw.base.limits import MAX_WINDOWS
+from vrpmtw.base.text import warn
 from vrpmtw.base.values import Window
+from vrpmtw.formats.sheet import clock, dates, opening_hours
+from vrpmtw.formats.sheet.clock import Moment
+from vrpmtw.formats.sheet.dates import DATE, WEEK, WEEKDAYS, Span
 from vrpmtw.formats.sheet.grid import Number
+from vrpmtw.formats.sheet.languages import Phrase
 from vrpmtw.formats.sheet.quantities import number, plain
 from vrpmtw.formats.sheet.table import quoted
 from vrpmtw.model.problem import Problem
+from vrpmtw.model.words import DAY
 
-DAY = 86_400
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_MONTH = rf"(?:{'|'.join(_MONTHS)})[a-z]{{0,6}}\.?"
-_DATE = re.compile(
-    r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]{0,6}[.,]? )?(?P<date>"
-    r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?/\d\d?/(?:\d{4}|\d\d)|\d\d?-\d\d?-\d{4}"
-    r"|\d\d?\.\d\d?\.(?:\d{4}|\d\d(?= \d|$))"
-    rf"|\d\d?(?:st|nd|rd|th|\.)?[- ]{_MONTH}(?:,? \d{{4}}|-\d{{4}}|-\d\d)"
-    rf"|{_MONTH} \d\d?(?:st|nd|rd|th)?,? \d{{4}}"
-    r")(?![\d:])(?:t(?=\d)|[,:]? ?)"
+HOUR = 3600
+NOON = DAY / 2
+
+CLOSED = Phrase("%(time/closed)s")
+_TO = Phrase(r" ?(?:-{1,2}>?|\u2192|>|\.{2,3}|%(time/to)s) ?")
+_AND = Phrase(r" ?(?:&|%(time/and)s) ?")
+_LEAD = Phrase(
+    r"(?:(?P<between>%(time/between)s)|(?P<close>%(time/before)s|<=?|\u2264)"
+    r"|(?P<open>%(time/after)s|>=?|\u2265)|(?P<at>%(time/at)s|@)) ?"
 )
-_TIME = re.compile(
-    r"(?:(?P<word>noon|midnight)|(?P<military>\d{4})|(?P<hour>\d\d?)"
-    r"(?:[:.hu](?P<minute>\d\d)(?::(?P<second>\d\d(?:\.\d{1,6})?))?)?)(?!\d)"
-    r"(?: ?(?P<half>[ap])\.?(?: ?m\b\.?|(?![a-z]))| ?(?P<unit>hrs|h|uhr|uur|u)\b)?"
-    r"(?: ?\(?\+(?P<days>\d{1,3})d?\)?)?"
+_ONWARDS = Phrase(r" ?(?:%(time/onwards)s|\+(?= ?(?:[;,]|$)))")
+_PART_OF_DAY = Phrase(r"(?:(?P<morning>%(time/morning)s)|%(time/afternoon)s)(?= ?(?:[;,]|$))")
+_ENDS_HERE = Phrase(r" ?(?:;|$|%(time/and)s)")
+_RECURRING = Phrase(
+    r"(?<![a-z])(?:%(weekdays)s\.? ?(?:-|%(time/to)s) ?%(weekdays)s"
+    r"|%(time/daily)s|%(time/workdays)s|%(time/weekend)s|%(time/closed)s|24/7)"
 )
-_TO = re.compile(r" ?(?:-{1,2}>?|\u2192|to|until|till|bis|tot) ?")
-_AND = re.compile(r"(?:[ ;,|/&+]|and\b|or\b)*")
-_ONE_SIDE = re.compile(r"(?:(?P<close>before|by|until|till)|(?P<open>after|from)) ?")
-_ANY_TIME = ("", "-", "--", "any", "anytime", "any time", "all day", "none")
+# ISO 8601: a zone after a time, and an interval as two times or as a time and a period.
+_ZONE = re.compile(
+    r"(?<=\dt)(\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(?:(z)|[-+]\d\d:?\d\d(?= ?/| ?-+ ?\d{4})|\+\d\d:?\d\d)"
+)
+_LAST_ZONE = re.compile(r"(?<=\dt)(\d\d:\d\d(?::\d\d(?:\.\d+)?)?)-\d\d:?\d\d(?= ?(?:[;,]|$))")
+_SLASH = re.compile(r" ?/ ?")
+_PERIOD = re.compile(r"/pt(?=\d)(?:(\d{1,3})h)?(?:(\d{1,4})m)?")
+
+# What a cell is made of: windows, groups of weekdays, and None for "closed".
+_Part = Span | list[datetime.date] | None
 
 
-class Span(NamedTuple):
-    """A window in seconds from the midnight of `day`, which is None where no date was given."""
-
-    day: datetime.date | None
-    opens: float
-    closes: float
-
-    def counted_from(self, first_day: datetime.date | None) -> Window:
-        offset = (self.day - first_day).days * DAY if self.day and first_day else 0
-        return self.opens + offset, self.closes + offset
+def is_recurring(cell: str) -> bool:
+    """Whether it reads like the hours of every week, and not like slots on some days of this one."""
+    return bool(_RECURRING.re.search(dates.comparable(cell)))
 
 
-class _Moment(NamedTuple):
-    day: datetime.date | None
-    clock: re.Match[str]
-    end: int
-
-
-def day_comes_first(cells: Iterable[str]) -> bool | None:
-    """Whether 03/04/2026 is in April, if another date of the file, such as 25/04/2026, proves the order."""
-    orders = set()
-    for cell in cells:
-        for first, second in re.findall(r"(?<![\d/-])(\d\d?)[/-](\d\d?)(?:/\d\d|-\d{4})", cell):
-            if (int(first) > 12) != (int(second) > 12):
-                orders.add(int(first) > 12)
-    return orders.pop() if len(orders) == 1 else None
-
-
-def date(cell: str, day_first: bool | None) -> datetime.date:
-    """A cell that holds a date alone, or Excel's count of days where its format was lost."""
-    if re.fullmatch("[45][0-9]{4}", cell):
-        return datetime.date(1899, 12, 30) + datetime.timedelta(int(cell))
-    found = _DATE.fullmatch(re.sub(r"[ t]0?0:00(:00)?$", "", plain(cell)))
-    if not found:
-        raise InputError(f"the date {quoted(cell)} cannot be read. Write it as 2026-03-25.")
-    return _date(found["date"], day_first)
-
-
-def _date(text: str, day_first: bool | None) -> datetime.date:
-    numbers = [int(digits) for digits in re.findall(r"\d+", text)]
-    if name := re.search("|".join(_MONTHS), text):
-        (day, year), month = numbers, _MONTHS.index(name[0]) + 1
-    elif re.match(r"\d{4}", text):
-        year, month, day = numbers
-    else:
-        day, month, year = numbers
-        if "." not in text and day != month and max(day, month) <= 12 and day_first is None:
-            raise InputError(
-                f"the date {quoted(text)} could have the day or the month first. Write it as year-month-day."
-            )
-        if "." not in text and (month > 12 or (day <= 12 and day_first is False)):
-            day, month = month, day
-    try:
-        found = datetime.date(year + 2000 if year < 100 else year, month, day)
-    except ValueError:
-        raise InputError(f"there is no date {quoted(text)}.") from None
-    if not 1970 <= found.year < 3000:
-        raise InputError(f"the date {quoted(text)} is too far from today.")
-    return found
+def is_on_twelve_hours(cells: Collection[str]) -> bool:
+    """Whether these windows show, as `9-5` does, that their writer leaves out "pm" and counts to 12."""
+    late_morning, early_afternoon = r"(?<![\d:.-])(?:[7-9]|1[0-2])(?:[:.]\d\d)?", r"[1-6](?:[:.]\d\d)?"
+    wraps = re.compile(
+        rf"{late_morning} ?(?:-|to|-1[0-2](?:[:.]\d\d)? ?[,;/&]) ?{early_afternoon}(?! ?[\dap+])"
+    )
+    full = re.compile(r"(?<![\d:.])(?:1[3-9]|2[0-3]|0[0-6])(?!\d)|\d ?[ap]\.?m")
+    texts = [plain(cell) for cell in cells]
+    return not any(map(full.search, texts)) and any(map(wraps.search, texts))
 
 
 def spans(cell: str, what: str = "window", day_first: bool | None = None) -> list[Span]:
-    """The windows of one cell. A date holds for the windows after it too."""
-    if isinstance(cell, Number):
-        raise InputError(f"the {what} {quoted(cell)} is a number. Write it as 08:00-10:00.")
-    text = plain(re.sub(r"[\r\n]+", ";", re.sub(r"[\[\]]", " ", cell)))
-    if text in _ANY_TIME:
-        return []
-    if _DATE.fullmatch(text):
-        raise InputError(
-            f"the {what} {quoted(cell)} is a date with no times. Write it as 08:00-10:00; "
-            "a spreadsheet turns 8-10 into a date."
-        )
-    found: list[Span] = []
-    at = _skip_separators(text, 0)
-    while at < len(text):
-        span, at = _span(text, at, found[-1].day if found else None, what, day_first)
-        found.append(span)
-        if len(found) > MAX_WINDOWS:
-            raise InputError(f"it has more than {MAX_WINDOWS:,} windows, which is the limit.")
-        at = _skip_separators(text, at)
+    """The windows of one text, with a warning for what could have been meant otherwise."""
+    reader = Reader(what, day_first)
+    found = reader.spans(cell)
+    for doubt in reader.doubts:
+        warn(doubt)
     return found
 
 
-def span_between(opens: str, closes: str, what: str, day_first: bool | None) -> list[Span]:
-    """The window, if any, of a column for its opening and one for its close. One may be empty."""
-    first, last = (_single_time(cell, what) for cell in (opens, closes))
-    if not first and not last:
-        return []
-    text = f"{first} - {last}" if first and last else f"from {first}" if first else f"until {last}"
-    found = spans(text, what, day_first)
-    if len(found) != 1:
-        raise InputError(f"the {what} {quoted(text)} needs one time in each of its two columns.")
-    return found
+class Reader:
+    """Reads the cells of one table. `doubts` gathers a sentence on each reading that is not certain."""
 
+    def __init__(self, what: str, day_first: bool | None = None, twelve_hours: bool = False) -> None:
+        self.what, self.day_first, self.twelve_hours = what, day_first, twelve_hours
+        self.doubts: list[str] = []
 
-def _single_time(cell: str, what: str) -> str:
-    text = plain(cell)
-    if text in _ANY_TIME:
-        return ""
-    if re.fullmatch(r"0[.,]\d{3,20}", text) or (isinstance(cell, Number) and 0 < float(cell) < 1):
-        minutes = round(float(text.replace(",", ".")) * 1440)  # Excel's time is a fraction of the day.
-        return f"{minutes // 60:02}:{minutes % 60:02}"
-    if isinstance(cell, Number) and not cell.isdecimal():
-        raise InputError(f"the {what} has the number {cell} where a time belongs. Write it as 08:30.")
-    return text
+    def spans(self, cell: str, on: Sequence[datetime.date] = ()) -> list[Span]:
+        """The windows of one cell. A day holds for the windows after it. `on` are the row's own days."""
+        if isinstance(cell, Number) and not 0 < float(cell) < 1:
+            raise InputError(f"the {self.what} {quoted(cell)} is a number. Write it as 08:00-10:00.")
+        text = clock.time_text(cell, self.what)
+        if not text:
+            return []
+        if DATE.re.fullmatch(text):
+            raise InputError(
+                f"the {self.what} {quoted(cell)} is a date with no times. Write it as 08:00-10:00; "
+                "a spreadsheet turns 8-10 into a date."
+            )
+        found = None if DATE.re.match(text) else opening_hours.spans(cell, on)
+        if found is None:
+            found = _on_weekdays(self._parts(self._without_zones(text)))
+        if not found:
+            raise InputError(f"{quoted(cell)} says that it is closed. Take the row out, or give it a window.")
+        return found
 
-
-def _skip_separators(text: str, at: int) -> int:
-    found = _AND.match(text, at)
-    assert found
-    return found.end()
-
-
-def _moment(text: str, at: int, day_first: bool | None) -> _Moment | None:
-    dated = _DATE.match(text, at)
-    clock = _TIME.match(text, dated.end() if dated else at)
-    if not clock:
-        return None
-    return _Moment(_date(dated["date"], day_first) if dated else None, clock, clock.end())
-
-
-def _span(
-    text: str, at: int, day: datetime.date | None, what: str, day_first: bool | None
-) -> tuple[Span, int]:
-    """The window that starts at `at`, and where it ends in the text."""
-    begins = at
-    if (dated := _DATE.match(text, at)) and _ONE_SIDE.match(text, dated.end()):
-        day, at = _date(dated["date"], day_first), dated.end()
-    side = _ONE_SIDE.match(text, at)
-    first = _moment(text, side.end() if side else at, day_first)
-    to = _TO.match(text, first.end) if first else None
-    last = _moment(text, to.end(), day_first) if to else None
-    if first is None or not (last or (side and not to)) or (last and side and side["close"]):
-        rest = quoted(text[begins:].partition(";")[0])
-        if first and text[first.end : first.end + 1] in ("", ";"):
-            raise InputError(f"the {what} {rest} needs an opening and a close, as in 08:00-10:00.")
-        raise InputError(
-            f"the {what} {rest} cannot be read. Write it as 08:00-10:00 or 2026-03-25 08:00-10:00."
+    def between(self, opens: str, closes: str) -> list[Span]:
+        """The window, if any, of a column for its opening and one for its close. One may be empty."""
+        first, last = (
+            re.sub(r"^(?=[1-9][0-5]\d$)", "0", clock.time_text(cell, self.what)) for cell in (opens, closes)
         )
-    end = (last or first).end
-    written = f"the {what} {quoted(text[begins:end])}"
-    day = first.day or day
-    opens = _seconds(first.clock, written)
-    closes = _seconds(last.clock, written) if last else opens
-    if last and last.clock["half"] and not first.clock["half"] and _could_be_afternoon(first.clock):
-        opens += DAY / 2 * (opens + DAY / 2 < closes)  # 2-4pm, but 11-1pm
-    elif _could_be_afternoon(first.clock) and opens < 6 * 3600 and not first.clock["minute"]:
-        raise InputError(f"{written} could be at night or in the afternoon. Write it as 14:00 or 2pm.")
-    if last is None:
-        opens, closes = (0.0, closes or DAY) if side and side["close"] else (opens, DAY)
-    elif last.day and not day:
-        raise InputError(f"{written} has a date for its close and none for its opening.")
-    elif last.day and day:
-        closes += (last.day - day).days * DAY
-    elif closes == 0 and opens > 0:
-        closes = DAY
-    if closes < opens:
-        hint = " If it runs past midnight, put +1 after its close." if opens - closes >= DAY / 2 else ""
-        raise InputError(f"{written} closes before it opens.{hint}")
-    return Span(day, opens, closes), end
+        if not first and not last:
+            return []
+        if not last and (found := clock.moment(first, 0, self.day_first)) and _TO.re.match(first, found.end):
+            return self.spans(first)  # One cell is merged across both columns.
+        text = f"{first} - {last}" if first and last else f"from {first}" if first else f"until {last}"
+        windows = self.spans(text)
+        if len(windows) != 1:
+            raise InputError(f"the {self.what} {quoted(text)} needs one time in each of its two columns.")
+        return windows
+
+    def _without_zones(self, text: str) -> str:
+        """A time with an offset is on the local clock already. One in UTC may not be."""
+        zones = _ZONE.findall(text)
+        if any(utc for _, utc in zones):
+            self.doubts.append(f"the {self.what} is in UTC, and is read as local time, like all others.")
+        return _LAST_ZONE.sub(r"\1", _ZONE.sub(r"\1", text)) if zones else text
+
+    def _parts(self, text: str) -> list[_Part]:
+        parts: list[_Part] = []
+        at = dates.past_separators(text, 0)
+        while at < len(text):
+            before = parts[-1] if parts else None
+            if not DATE.re.match(text, at) and (found := WEEKDAYS.re.match(text, at)):
+                if isinstance(before, list):
+                    before += dates.weekdays(found)
+                else:
+                    parts.append(dates.weekdays(found))
+                at = found.end()
+            elif found := CLOSED.re.match(text, at):
+                parts.append(None)
+                at = found.end()
+            elif isinstance(before, list) and (found := clock.ALWAYS.re.match(text, at)):
+                parts.append(Span(None, 0.0, DAY))
+                at = found.end()
+            else:
+                span, at = self._span(text, at, before if isinstance(before, Span) else None)
+                parts.append(span)
+            if len(parts) > MAX_WINDOWS:
+                raise InputError(f"it has more than {MAX_WINDOWS:,} windows, which is the limit.")
+            at = dates.past_separators(text, at)
+        return parts
+
+    def _span(self, text: str, at: int, before: Span | None) -> tuple[Span, int]:
+        """The window that starts at `at`, and where it ends in the text."""
+        begins, day = at, before.day if before else None
+        if dated := DATE.re.match(text, at):
+            day, at, before = dates.date(dated["date"], self.day_first), dated.end(), None
+        if part := _PART_OF_DAY.re.match(text, at):
+            side = "before" if part["morning"] else "after"
+            self.doubts.append(f"the {self.what} {quoted(part[0])} is read as {side} 12:00.")
+            return Span(day, 0.0, NOON) if part["morning"] else Span(day, NOON, DAY), part.end()
+        lead = _LEAD.re.match(text, at)
+        side = str(lead.lastgroup) if lead else ""
+        first = clock.moment(text, lead.end() if lead else at, self.day_first)
+        if first is None:
+            raise self._unreadable(text, begins)
+        to = _TO.re.match(text, first.end) or (_AND.re.match(text, first.end) if side == "between" else None)
+        if not to and not side and (dated or text.count("/") == 1):
+            to = _SLASH.match(text, first.end)
+        last = clock.moment(text, to.end(), self.day_first) if to else None
+        rest = None if last else _PERIOD.match(text, first.end) or _ONWARDS.re.match(text, first.end)
+        end = rest.end() if rest else (last or first).end
+        if side in (("close", "at") if last else ("between",)) or (to and not last and not rest):
+            raise self._unreadable(text, begins)
+        written, day = f"the {self.what} {quoted(text[begins:end])}", first.day or day
+        opens = self._opening(first, last, written, before, text[:begins])
+        if last:
+            return Span(day, opens, self._close(opens, first, last, day, written)), end
+        if rest and rest.re is _PERIOD:
+            return Span(day, opens, opens + int(rest[1] or 0) * HOUR + int(rest[2] or 0) * 60), end
+        if rest or side == "open":
+            return Span(day, opens, max(opens, DAY)), end
+        if side == "close":
+            return Span(day, 0.0, opens or DAY), end
+        # A time alone is an appointment, unless it may be a count, or one end of a window.
+        if not side and not _ENDS_HERE.re.match(text, end):
+            raise self._unreadable(text, begins)
+        if not side and first.clock[0].isdecimal():
+            raise InputError(f"{written} needs an opening and a close, as in 08:00-10:00.")
+        return Span(day, opens, opens), end
+
+    def _unreadable(self, text: str, at: int) -> InputError:
+        rest = quoted(text[at:].partition(";")[0])
+        return InputError(
+            f"the {self.what} {rest} cannot be read. Write it as 08:00-10:00 or 2026-03-25 08:00-10:00."
+        )
+
+    def _opening(
+        self, first: Moment, last: Moment | None, written: str, before: Span | None, lead: str
+    ) -> float:
+        """An hour without am or pm is in the afternoon where its close, cell or table shows that."""
+        opens = first.seconds(written)
+        if not first.could_be_afternoon:
+            return opens
+        if last and last.half:
+            return opens + NOON * (opens + NOON < last.seconds(written))  # 2-4pm, but 11-1pm
+        if last and opens < 6 * HOUR and not last.could_be_afternoon and last.seconds(written) >= NOON:
+            return self._at_night(first, opens, written) if last.seconds(written) > opens + NOON else opens
+        # 9:00-12:00, 1:00-5:00 goes on into the afternoon. 14:00-16:00; 7:00-9:00 is on the 24-hour clock.
+        counts_to_12 = not re.search(r"(?<![\d:./-])(?:1[3-9]|2[0-3])|-(?:1[3-9]|2[0-3])(?![\d-])", lead)
+        follows = before and counts_to_12 and opens < before.opens and before.closes <= opens + NOON
+        if follows and before and (opens < 6 * HOUR or before.closes > 13 * HOUR):
+            return opens + NOON
+        if opens < 7 * HOUR and self.twelve_hours and (follows or opens < 6 * HOUR):
+            return opens + NOON
+        is_morning = last and first.clock["minute"] and last.seconds(written) >= 8 * HOUR  # 5:30-9:00
+        if opens >= 7 * HOUR or (not follows and (opens >= 6 * HOUR or is_morning)):
+            return opens
+        return self._at_night(first, opens, written)
+
+    def _at_night(self, first: Moment, opens: float, written: str) -> float:
+        if opens < 6 * HOUR and not first.clock["minute"]:
+            raise InputError(f"{written} could be at night or in the afternoon. Write it as 14:00 or 2pm.")
+        hour, minute = divmod(int(opens) // 60, 60)
+        self.doubts.append(
+            f"{written} is read as early in the morning. For the afternoon write {hour + 12}:{minute:02}, "
+            f"and to confirm the morning {hour:02}:{minute:02}."
+        )
+        return opens
+
+    def _close(
+        self, opens: float, first: Moment, last: Moment, day: datetime.date | None, written: str
+    ) -> float:
+        closes = last.seconds(written)
+        if last.day and not day:
+            raise InputError(f"{written} has a date for its close and none for its opening.")
+        if last.day and day:
+            closes += (last.day - day).days * DAY
+        elif closes == 0 and opens > 0:
+            closes = DAY
+        elif closes < opens and last.half == "a" and opens >= NOON:
+            closes += DAY  # 10pm-2am
+        elif closes < opens <= closes + NOON and last.could_be_afternoon:
+            moved = opens != first.seconds(written) or first.half == "p"
+            # 9-5 closes in the afternoon, and 11:00-10:00 is as likely a slip.
+            closes += NOON * (moved or closes < (8 if last.clock["minute"] else 10) * HOUR)
+        if closes < opens:
+            hint = " If it runs past midnight, put +1 after its close." if opens - closes >= NOON else ""
+            raise InputError(f"{written} closes before it opens.{hint}")
+        return closes
 
 
-def _could_be_afternoon(clock: re.Match[str]) -> bool:
-    hour = clock["hour"]
-    return bool(hour) and 1 <= int(hour) < 12 and hour[0] != "0" and not (clock["half"] or clock["unit"])
-
-
-def _seconds(clock: re.Match[str], written: str) -> float:
-    digits = clock["military"] or {"noon": "1200", "midnight": "0000"}.get(clock["word"])
-    hour, minute = divmod(int(digits), 100) if digits else (int(clock["hour"]), int(clock["minute"] or 0))
-    second = float(clock["second"] or 0)
-    if minute > 59 or second >= 60 or hour >= 48 or (clock["half"] and hour > (12, 23)[clock["half"] == "p"]):
-        raise InputError(f"{written} holds {quoted(clock[0])}, which is no time of day.")
-    if hour > 24 and not clock["minute"]:
-        raise InputError(f"{written} holds {quoted(clock[0])}, which is no time of day.")
-    if clock["half"]:
-        hour = hour % 12 + 12 * (clock["half"] == "p")
-    return int(clock["days"] or 0) * DAY + hour * 3600.0 + minute * 60 + second
+def _on_weekdays(parts: list[_Part]) -> list[Span]:
+    """Weekdays stand before their hours, or after. Hours for fewer days replace those that they overlap."""
+    if not any(isinstance(part, list) for part in parts):
+        if None in parts and any(parts):
+            raise InputError("it says when it is closed. Give the hours when it is open, as in 08:00-10:00.")
+        return [part for part in parts if isinstance(part, Span)]
+    if (
+        isinstance(parts[-1], list)
+        and parts[-2:-1] == [None]
+        and not any(isinstance(p, list) for p in parts[-3:-2])
+    ):
+        parts[-2:] = parts[-1], None  # closed on Sunday
+    trailing = isinstance(parts[0], Span) and isinstance(parts[-1], list)
+    groups: list[tuple[list[datetime.date], list[Span | None]]] = [(list(WEEK), [])]
+    for part in reversed(parts) if trailing else parts:
+        if isinstance(part, list):
+            groups.append((part, []))
+        else:
+            groups[-1][1].insert(0 if trailing else len(groups[-1][1]), part)
+    if groups[0][1] or all(hours == [None] for _, hours in groups[1:]):
+        groups.insert(0, groups[0])
+    week: dict[datetime.date, list[tuple[int, Span]]] = {}
+    for days, hours in groups[1:]:
+        if None in hours and any(hours):
+            raise InputError("it says when it is closed. Give the hours when it is open, as in 08:00-10:00.")
+        new = [span for span in hours or [Span(None, 0.0, DAY)] if span]
+        for day in days:
+            old = week.get(day, [])
+            replaced = not new or any(
+                size > len(days) and span.opens < other.closes and other.opens < span.closes
+                for size, other in old
+                for span in new
+            )
+            week[day] = ([] if replaced else old) + [(len(days), span) for span in new]
+    return [span._replace(day=span.day or day) for day in sorted(week) for _, span in week[day]]
 
 
 def in_problem(problem: Problem, cell: str) -> list[Window]:
     """Windows as the problem counts time: on its clock and calendar, or else as numbers, `20-35; 60-80`."""
     if not problem.clock:
         return [_between_numbers(part) for part in plain(cell).split(";") if part.strip()]
-    found = spans(cell)
-    for span in found:
-        if span.day and not problem.first_day:
+    worked = sorted({min(int(vehicle.shift[0] // DAY), 10**6) for vehicle in problem.vehicles})
+    first_day, found = problem.first_day or WEEK[0], []
+    for span in spans(cell):
+        if span.day and dates.is_weekday(span.day):
+            days = [first_day + datetime.timedelta(days) for days in worked]
+            days = [
+                day for day in days if dates.falls_on(span.day, day) or (worked == [0] and day == WEEK[0])
+            ]
+            found += [span._replace(day=day) for day in days]
+        elif span.day and not problem.first_day:
             raise InputError(f"the window {quoted(cell)} has a date, and the problem has none.")
-        if span.day and problem.first_day and span.day < problem.first_day:
-            raise InputError(
-                f"the window {quoted(cell)} is before the plan's first day, {problem.first_day}."
-            )
-    if problem.first_day and not all(span.day for span in found):
-        days = {int(vehicle.shift[0] // DAY) for vehicle in problem.vehicles}
-        if len(days) > 1 or (days == {0} and any(o >= DAY for v in problem.visits for o, _ in v.windows)):
-            raise InputError(f"the window {quoted(cell)} needs a date, because the plan has several days.")
-        day = problem.first_day + datetime.timedelta(min(days.pop(), 10**6))
-        found = [span._replace(day=span.day or day) for span in found]
-    return [span.counted_from(problem.first_day) for span in found]
+        elif span.day and span.day < first_day:
+            raise InputError(f"the window {quoted(cell)} is before the plan's first day, {first_day}.")
+        elif span.day or not (problem.first_day or (len(worked) > 1 and span.opens < DAY)):
+            found.append(span)
+        elif len(worked) > 1 or (
+            worked == [0] and any(o >= DAY for t in problem.tasks for o, _ in t.visit.windows)
+        ):
+            needs = "a date" if problem.first_day else "a weekday"
+            raise InputError(f"the window {quoted(cell)} needs {needs}, because the plan has several days.")
+        else:
+            found.append(span._replace(day=first_day + datetime.timedelta(worked[0])))
+    if not found and clock.time_text(cell, "window"):
+        raise InputError(f"the window {quoted(cell)} is on no day of the plan.")
+    return list(dict.fromkeys(span.counted_from(first_day) for span in found))
 
 
 def moment_in_problem(problem: Problem, cell: str) -> float:
     """One time as the problem counts it: `08:30`, `2026-03-25 08:30`, or a number where it has no clock."""
     if not problem.clock:
         return number(cell, "the time")
-    text = _single_time(cell, "time")
-    found = _moment(text, 0, None)
-    if not found or found.end < len(text):
-        raise InputError(f"the time {quoted(cell)} cannot be read. Write it as 08:30.")
-    return Span(found.day, _seconds(found.clock, "the time"), 0).counted_from(problem.first_day)[0]
+    return clock.one_time(cell, "time").counted_from(problem.first_day)[0]
 
 
 def _between_numbers(text: str) -> Window:

@@ -9,6 +9,7 @@ import math
 import re
 
 from vrpmtw.formats.sheet.grid import trimmed
+from vrpmtw.formats.sheet.header import spelled
 from vrpmtw.formats.sheet.plan import writer
 from vrpmtw.formats.sheet.plan.inert import unescape, writable
 from vrpmtw.formats.sheet.table import Row, Table
@@ -45,7 +46,7 @@ class Finder:
 
     def __init__(self, table: Table, problem: Problem) -> None:
         self.table, self.problem = table, problem
-        table.take_names("name")
+        table.name_rows(next(iter(spelled(table.columns, "name")), None))
         self._id = table.take("visit")
         self._axes = [table.take(axis) for axis in writer.axes(problem)]
         titles = {key(column.title): column for column in table.others()}

@@ -15,9 +15,10 @@ from vrpmtw.base.text import warn
 from vrpmtw.base.values import Window
 from vrpmtw.check import Times
 from vrpmtw.formats.sheet import quantities, windows
+from vrpmtw.formats.sheet.header import Column, spelled
 from vrpmtw.formats.sheet.plan import options, writer
 from vrpmtw.formats.sheet.plan.finder import Finder, key, same_point
-from vrpmtw.formats.sheet.table import Column, Row, Table, quoted, read_table, spelled
+from vrpmtw.formats.sheet.table import Row, Table, listing, quoted, read_table
 from vrpmtw.formats.stated import Mismatch, StatedPlan
 from vrpmtw.model import display
 from vrpmtw.model.problem import Problem
@@ -34,7 +35,7 @@ class _Step(NamedTuple):
 
 
 def score(columns: list[Column]) -> int:
-    if not spelled(columns, "vehicle") or not spelled(columns, "name, visit"):
+    if not spelled(columns, "vehicle") or not spelled(columns, "name", "visit"):
         return 0
     return sum(
         bool(spelled(columns, name)) for name in ("vehicle", "visit", "name", "stop", "window", "start")
@@ -136,7 +137,7 @@ class _Sheet:
         self.table = table = read_table(data, source, score, _NEEDS)
         if record := _record(table):
             options.warn_of_changes(record, source, problem)
-        self.vehicle, self.window = table.take("vehicle"), table.take("window, windows")
+        self.vehicle, self.window = table.take("vehicle"), table.take("window", "windows")
         self.window_cell = functools.cache(functools.partial(writer.window_cell, problem))
         self.finder = Finder(table, problem)
         table.drop_overlong_rows()
@@ -148,7 +149,7 @@ class _Sheet:
         _warn_of_renaming(table, found)
         missing = [row for row in rows if row not in found]
         if skip_missing and self._found and missing:
-            listed = ", ".join(row.place for row in missing[:10]) + (", ..." if len(missing) > 10 else "")
+            listed = listing(row.place for row in missing)
             warn(f"{table.source}: skipped because the problem no longer has them: {listed}.")
         else:
             for row in missing:
@@ -163,7 +164,7 @@ class _Sheet:
         table, labels = self.table, display.vehicle_labels(self.problem)
         tasks = self.tasks(_filled(self.task_rows, self.vehicle), skip_missing)
         by_label = _vehicles_by_label(self.problem)
-        known = ", ".join(map(quoted, list(labels.values())[:5])) + (", ..." if len(labels) > 5 else "")
+        known = listing(map(quoted, labels.values()), 5)
         placed: list[tuple[int, _Step]] = []
         rests: collections.Counter[int] = collections.Counter()
         for row in _filled(table.rows, self.vehicle):
@@ -238,8 +239,7 @@ def _warn_of_renaming(table: Table, tasks: dict[Row, Task]) -> None:
         if any(map(str.isalpha, task.name))
     ]
     if renamed:
-        listed = ", ".join(renamed[:10]) + (", ..." if len(renamed) > 10 else "")
-        warn(f"{table.source}: read by number and place, though the name differs: {listed}.")
+        warn(f"{table.source}: read by number and place, though the name differs: {listing(renamed)}.")
 
 
 def _warn_of_strays(table: Table, placed: list[tuple[int, _Step]], labels: dict[int, str]) -> None:

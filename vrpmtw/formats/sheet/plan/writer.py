@@ -8,9 +8,9 @@ import math
 from collections.abc import Iterator
 
 from vrpmtw.base.values import Window
+from vrpmtw.formats.sheet.header import column
 from vrpmtw.formats.sheet.plan import options
 from vrpmtw.formats.sheet.plan.inert import escape
-from vrpmtw.formats.sheet.table import column
 from vrpmtw.model import display, words
 from vrpmtw.model.plan import Pause, Plan, Route, Stop
 from vrpmtw.model.problem import Problem

@@ -1,0 +1,1 @@
+"""A problem from a sheet of stops and a fleet."""
