@@ -59,6 +59,15 @@ def test_a_vehicle_keeps_the_stop_that_it_is_driving_to_and_goes_on_from_there()
     assert starts(plan) == {1: [(1, 10), (2, 20), (3, 28)]}
 
 
+def test_a_driver_who_waits_is_called_away_only_to_serve_more():
+    visits = [Visit(10, windows=[(10, 10)]), Visit(20, windows=[(100, 110)], delivery=1)]
+    # Since 20 the van has been waiting at the second stop.
+    urgent = replan(visits, [VAN], {1: [1, 2]}, 50, [Visit(12, windows=[(0, 60)])])
+    assert starts(urgent) == {1: [(1, 10), (3, 58), (2, 100)]}
+    assert replan(visits, [VAN], {1: [1, 2]}, 50, [Visit(12, windows=[(0, 57)])]).unassigned
+    assert replan(visits, [VAN], {1: [1, 2]}, 50, [Visit(21)]).orders() == {1: [1, 2, 3]}
+
+
 def test_a_new_delivery_needs_a_vehicle_that_can_still_load_it():
     order = [Visit(30, delivery=1)]
     (left,) = replan(TWO, [VAN], {1: [1, 2]}, 15, order).unassigned

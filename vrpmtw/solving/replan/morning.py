@@ -47,13 +47,43 @@ class _Stated(NamedTuple):
 
 
 class Morning(NamedTuple):
-    """A vehicle's `kept` steps, and the `rest` of its route. `is_homebound` once it has left them all."""
+    """A vehicle's `kept` steps, and the `rest` of its route. `is_homebound` once it has left them all.
+
+    `heading_for` is where it is going without a step to make there.
+    """
 
     vehicle: Vehicle
     departure: float
     kept: list[Kept]
     rest: list[StepKey]
     is_homebound: bool
+    heading_for: int | None
+
+
+def called_away(problem: Problem, mornings: Sequence[Morning], now: float) -> list[Morning]:
+    """The mornings, in which no vehicle is bound to a stop at which it would wait for the window to open."""
+    setups = places_with_setup(problem)
+
+    def released(morning: Morning) -> Morning:
+        placed = [position for position, step in enumerate(morning.kept) if step.location is not None]
+        if len(placed) < 2 or placed[-1] != len(morning.kept) - 1:
+            return morning
+        left, *breaks, stop = morning.kept[placed[-2] :]
+        way = route_legs(problem, morning.vehicle, [left.location or 0, stop.location or 0]).durations[1]
+        arrival = left.end + way + sum(rest.end - rest.start for rest in breaks)
+        waits = isinstance(stop.member, Task) and stop.start > max(now, arrival) + TOLERANCE
+        if not waits or stop.location in setups:
+            return morning
+        count = placed[-2] + 1 + sum(rest.start < now for rest in breaks)
+        rest = [*(step.key for step in morning.kept[count:]), *morning.rest]
+        return morning._replace(kept=morning.kept[:count], rest=rest, heading_for=stop.location)
+
+    return list(map(released, mornings))
+
+
+def places_with_setup(problem: Problem) -> set[int]:
+    """A vehicle cannot turn at these: the search would take their setup as done."""
+    return {t.visit.location for t in problem.tasks if t.visit.setup or t.visit.setup_per_type}
 
 
 def mornings(problem: Problem, objective: Objective, initial: Any, now: float) -> list[Morning]:
@@ -151,7 +181,10 @@ def _morning(
             break
         count, free = count + 1, step.end
     is_homebound = count == len(steps) and (is_moving or free < now)
-    return Morning(vehicle, departure, timed[:count], [step.key for step in steps[count:]], is_homebound)
+    rest = [step.key for step in steps[count:]]
+    return Morning(
+        vehicle, departure, timed[:count], rest, is_homebound, vehicle.end if is_homebound else None
+    )
 
 
 def _timed(

@@ -28,7 +28,7 @@ from vrpmtw.model.travel import route_legs, travel
 from vrpmtw.model.vehicle import Reload, Vehicle
 from vrpmtw.model.visit import Shipment, Task, Visit
 from vrpmtw.solving.balance import Head
-from vrpmtw.solving.replan.morning import Morning
+from vrpmtw.solving.replan.morning import Morning, places_with_setup
 
 
 class Rest:
@@ -52,6 +52,7 @@ class Rest:
         self.heads: dict[Balance, dict[int, Head]] = {"duration": {}, "stops": {}}
         self._starts: dict[int, list[StepKey]] = {}
         self._locations = np.unique([task.visit.location for task in day.tasks])
+        self._setups = places_with_setup(day)
 
         fleet = [
             self._out(self.mornings[v.id]) if v.id in self.mornings else self._idle(v) for v in day.vehicles
@@ -82,21 +83,24 @@ class Rest:
         """The vehicle from where it is, with what is left of its limits. None if its day is over."""
         day, vehicle, kept = self.day, morning.vehicle, morning.kept
         places = [step.location for step in kept if step.location is not None]
-        place = places[-1] if places else vehicle.start
-        if place is None:
+        if not places and vehicle.start is None:
             return self._idle(vehicle)
-        legs = route_legs(day, vehicle, places)
-        driven, free = len(places), max(self.now, kept[-1].end if kept else 0)
-        if morning.is_homebound and vehicle.end is not None:
-            place, driven, free = vehicle.end, driven + 1, self._free_at_home(morning, legs.durations[-1])
+        free = max(self.now, kept[-1].end if kept else 0)
+        if morning.heading_for in self._setups:
+            return None
+        if morning.heading_for is not None:
+            places.append(morning.heading_for)
+        legs, place = route_legs(day, vehicle, places), [vehicle.start, *places][-1]
+        assert place is not None
+        if morning.heading_for is not None:
+            free = self._free_after_turning(morning, legs.durations[-2])
         reloads = [position for position, step in enumerate(kept) if isinstance(step.member, Reload)]
         began = kept[reloads[-1]].start if reloads else morning.departure
         trip = [step.member for step in kept[max(reloads, default=0) :] if isinstance(step.member, Task)]
         # A matrix may give a time for staying in one place.
         stay = route_legs(day, vehicle, [place, place]).durations[1]
-        if morning.is_homebound and free + 2 * stay >= min(
-            vehicle.shift[1], morning.departure + vehicle.max_duration
-        ):
+        closing = min(vehicle.shift[1], morning.departure + vehicle.max_duration)
+        if morning.is_homebound and free + 2 * stay >= closing:
             return None
 
         service = max(0.0, free - began - stay)
@@ -117,8 +121,8 @@ class Rest:
         used = {
             "max_tasks": done,
             "max_reloads": len(reloads),
-            "max_travel_time": sum(legs.durations[:driven]),
-            "max_distance": sum((legs.distances or [])[:driven]),
+            "max_travel_time": sum(legs.durations[:-1]),
+            "max_distance": sum((legs.distances or [])[:-1]),
             "max_duration": spent,
             "overtime_after": spent,
         }
@@ -134,25 +138,25 @@ class Rest:
         except InputError:
             raise InputError(f"{self.binding[anchor.id]}.") from None
 
-    def _free_at_home(self, morning: Morning, way_home: float) -> float:
-        """When a vehicle that is on its way to its end can leave from there again.
+    def _free_after_turning(self, morning: Morning, way: float) -> float:
+        """When a vehicle can leave the place that it is heading for.
 
-        A route cannot call at its end, so the whole day will go straight on from the last stop. Where a
-        matrix makes that slower than the way by the end, the difference is waited.
+        A route cannot call at a place for nothing, so the whole day will go straight on from the last stop.
+        Where a matrix makes that slower than the way by this place, the difference is waited.
         """
         vehicle, kept = morning.vehicle, morning.kept
         last = max(position for position, step in enumerate(kept) if step.location is not None)
         left = kept[last].end + sum(step.end - step.start for step in kept[last + 1 :])
         if self.day.matrices:
             places = np.array([*self._locations, *(reload.location for reload in vehicle.reloads)], dtype=int)
-            straight, by_the_end = (
+            straight, by_there = (
                 travel(self.day, vehicle.profile, np.array(origin), places).durations
-                for origin in (kept[last].location, vehicle.end)
+                for origin in (kept[last].location, morning.heading_for)
             )
-            reached = np.isfinite(by_the_end)
-            slower = (straight[reached] - by_the_end[reached]).max(initial=0) / vehicle.speed_factor
-            way_home = max(way_home, float(slower))
-        return max(self.now, kept[-1].end, left + way_home)
+            reached = np.isfinite(by_there)
+            slower = (straight[reached] - by_there[reached]).max(initial=0) / vehicle.speed_factor
+            way = max(way, float(slower))
+        return max(self.now, kept[-1].end, left + way)
 
     def _anchor(self, vehicle: Vehicle, place: int, start: float, leeway: float, service: float) -> Visit:
         window = start, start + leeway + margin_of(self.day, service)
