@@ -24,6 +24,7 @@ _WRITERS = {
     ".sol": "vrpmtw.formats.sol",
     ".json": "vrpmtw.formats.vroom.output",
     ".csv": "vrpmtw.formats.sheet",
+    ".xlsx": "vrpmtw.formats.sheet.plan.workbook",
     ".html": "vrpmtw.report.html",
 }
 
@@ -71,7 +72,7 @@ def read(
 
 
 def write(plan: Plan, path: AnyPath) -> None:
-    """Write the plan whole or not at all, as `.sol`, `.json`, `.csv` or `.html`. `-` is JSON on stdout."""
+    """Write the plan whole or not at all: `.sol`, `.json`, `.csv`, `.xlsx`, `.html`, or `-` for JSON."""
     content = writer_for(path)(plan)
     if path == "-":
         print(content, end="", flush=True)
@@ -79,20 +80,20 @@ def write(plan: Plan, path: AnyPath) -> None:
         write_atomic(path, content)
 
 
-def writer_for(path: AnyPath) -> Callable[[Plan], str]:
+def writer_for(path: AnyPath) -> Callable[[Plan], str | bytes]:
     name = source_name(path)
     suffix = ".json" if path == "-" else PurePath(name).suffix.lower()
     if suffix not in _WRITERS:
         raise InputError(f"{name}: the name must end in {', '.join(_WRITERS)}, which decides the format.")
-    dumps: Callable[[Plan], str] = importlib.import_module(_WRITERS[suffix]).dumps
+    dumps: Callable[[Plan], str | bytes] = importlib.import_module(_WRITERS[suffix]).dumps
     return dumps
 
 
 def read_plan(path: AnyPath, problem: Problem) -> dict[int, list[StepKey]]:
-    """The steps of each vehicle id in a `.sol`, JSON or CSV plan: what `solve(initial=...)` takes."""
+    """The steps of each vehicle id in a plan file: what `solve(initial=...)` takes."""
     return plans.parse_routes(read_bytes(path), source_name(path), problem)
 
 
-def read_windows(path: AnyPath, problem: Problem) -> dict[int, Window]:
-    """The window that a plan file promises to each visit id. Visits that the problem has lost are skipped."""
+def read_windows(path: AnyPath, problem: Problem) -> dict[StepKey, Window]:
+    """The window that a plan file promises to each task. Tasks that the problem has lost are skipped."""
     return plans.parse_windows(read_bytes(path), source_name(path), problem)

@@ -22,7 +22,7 @@ def add_output_option(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="PATH",
-        help="write the plan as .sol, .json, .csv or .html, or as JSON to stdout with -; may be repeated",
+        help="write the plan as .sol, .json, .csv, .xlsx or .html, or - for JSON on stdout; may be repeated",
     )
 
 

@@ -8,9 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from vrpmtw.base.errors import InputError, InputWarning
-from vrpmtw.formats.sheet import dates, languages, quantities, windows
+from vrpmtw.formats.sheet import dates, inert, languages, quantities, windows
 from vrpmtw.formats.sheet.breaks import read_breaks
-from vrpmtw.formats.sheet.plan import inert
 
 pytestmark = pytest.mark.filterwarnings("error::vrpmtw.base.errors.InputWarning")
 

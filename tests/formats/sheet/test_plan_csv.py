@@ -228,8 +228,9 @@ def test_any_edit_gives_known_stops_or_one_error(edits):
 
 
 @pytest.mark.parametrize("path", ["vrpmtw/cli/example.txt", "data/day.json", "data/stops.csv"])
-def test_every_input_format_goes_round(path, tmp_path, capsys):
-    source, plan = str(ROOT / path), tmp_path / "plan.csv"
+@pytest.mark.parametrize("name", ["plan.csv", "plan.xlsx"])
+def test_every_input_format_goes_round(path, name, tmp_path, capsys):
+    source, plan = str(ROOT / path), tmp_path / name
     assert main(["run", source, "--iterations", "50", "--output", str(plan)]) == 0
     cost = capsys.readouterr().out.splitlines()[-1]
     assert main(["check", source, str(plan)]) == 0

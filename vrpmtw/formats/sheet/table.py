@@ -175,7 +175,3 @@ def only(found: Sequence[Header], source: str, advice: str = "") -> Header:
         advice = advice or "Hide one, or save the other as a file of its own."
         raise InputError(f"{source}: the sheets {first} and {second} could both be meant. {advice}")
     return found[0]
-
-
-def read_table(data: bytes, source: str, score: Score, needs: str) -> Table:
-    return Table(source, only(contenders(headers(data, source, score), source, needs), source))

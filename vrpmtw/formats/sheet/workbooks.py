@@ -163,6 +163,8 @@ def _text(value: Any, shown_as: str = "") -> str:
         return Money(digits) if re.search(r"[\u20ac\xa3]|\$(?!-)", shown_as) else Number(digits)
     if isinstance(value, datetime.datetime):
         value = (value + datetime.timedelta(seconds=0.5)).replace(microsecond=0)
+        if value.year == 1900:  # A time past midnight, on no date.
+            return f"{value.time()}+{value.timetuple().tm_yday}"
         return str(value.date() if value.time() == datetime.time() and "h" not in shown_as.lower() else value)
     if isinstance(value, datetime.time):
         value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min

@@ -10,8 +10,8 @@ import re
 
 from vrpmtw.formats.sheet.grid import trimmed
 from vrpmtw.formats.sheet.header import spelled
+from vrpmtw.formats.sheet.inert import unescape, writable
 from vrpmtw.formats.sheet.plan import writer
-from vrpmtw.formats.sheet.plan.inert import unescape, writable
 from vrpmtw.formats.sheet.table import Row, Table
 from vrpmtw.model.problem import Problem
 from vrpmtw.model.visit import Task

@@ -1,4 +1,4 @@
-"""plan.csv read back, after a planner or a spreadsheet program has been at it."""
+"""plan.csv or plan.xlsx read back, after a planner or a spreadsheet program has been at it."""
 
 from __future__ import annotations
 
@@ -8,17 +8,17 @@ import functools
 import itertools
 import re
 from collections.abc import Collection, Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from vrpmtw.base.errors import InputError
 from vrpmtw.base.text import warn
 from vrpmtw.base.values import Window
 from vrpmtw.check import Times
 from vrpmtw.formats.sheet import quantities, windows
-from vrpmtw.formats.sheet.header import Column, spelled
+from vrpmtw.formats.sheet.header import Column, Header, spelled
 from vrpmtw.formats.sheet.plan import options, writer
 from vrpmtw.formats.sheet.plan.finder import Finder, key, same_point
-from vrpmtw.formats.sheet.table import Row, Table, listing, quoted, read_table
+from vrpmtw.formats.sheet.table import Row, Table, contenders, headers, listing, only, quoted
 from vrpmtw.formats.stated import Mismatch, StatedPlan
 from vrpmtw.model import display
 from vrpmtw.model.problem import Problem
@@ -34,12 +34,12 @@ class _Step(NamedTuple):
     key: StepKey
 
 
-def score(columns: list[Column]) -> int:
-    if not spelled(columns, "vehicle") or not spelled(columns, "name", "visit"):
-        return 0
-    return sum(
-        bool(spelled(columns, name)) for name in ("vehicle", "visit", "name", "stop", "window", "start")
-    )
+def _score(columns: list[Column]) -> int:
+    """A driver's sheet, which is no plan, gets 1."""
+    found = {
+        name for name in ("vehicle", "visit", "name", "stop", "window", "start") if spelled(columns, name)
+    }
+    return len(found) if "vehicle" in found and found & {"name", "visit"} else int({"stop", "start"} <= found)
 
 
 def parse_routes(
@@ -70,7 +70,7 @@ def parse_stated(data: bytes, source: str, problem: Problem) -> StatedPlan:
     return StatedPlan(routes, unassigned, booked=booked, place_breaks=sheet.finder.step is None)
 
 
-def promised_windows(data: bytes, source: str, problem: Problem) -> dict[Any, Window]:
+def promised_windows(data: bytes, source: str, problem: Problem) -> dict[StepKey, Window]:
     """By task, the window that each row books: what `vrpmtw.pin` takes.
 
     The stops file may have gained, lost or reordered rows since. A row with no window promises nothing.
@@ -113,7 +113,26 @@ def stated_times(data: bytes, source: str, problem: Problem) -> dict[int, Times]
 
 def refuse_forgotten_flags(data: bytes, source: str, problem: Problem, given: Collection[str]) -> None:
     """Raise if the plan was made with a flag that is not among those `given`, named without dashes."""
-    options.refuse_forgotten(_record(read_table(data, source, score, _NEEDS)), source, problem, given)
+    options.refuse_forgotten(_record(_open(data, source)[0]), source, problem, given)
+
+
+def _open(data: bytes, source: str) -> tuple[Table, list[Header]]:
+    """The table of the plan, and the headers of a workbook's sheets for drivers."""
+    found = headers(data, source, _score)
+    plans = [each for each in found if each.score > 1]
+    table = Table(source, only(contenders(plans, source, _NEEDS), source))
+    return table, [each for each in found if each.score == 1]
+
+
+def _warn_of_edited_copies(drivers: list[Header], source: str, worksheet: str) -> None:
+    for found in drivers:
+        numbers = [cells[0] for _, cells in found.grid.lines if cells[0].strip()]
+        if found.titles[0] == "stop" and numbers != [str(number + 1) for number in range(len(numbers))]:
+            warn(
+                f"{source}: the sheet {quoted(found.grid.worksheet)} was edited, and only the sheet "
+                f"{quoted(worksheet)} is read. Make the change there."
+            )
+            return
 
 
 def _record(table: Table) -> str:
@@ -134,7 +153,9 @@ class _Sheet:
 
     def __init__(self, data: bytes, source: str, problem: Problem) -> None:
         self.problem = problem
-        self.table = table = read_table(data, source, score, _NEEDS)
+        table, others = _open(data, source)
+        self.table = table
+        _warn_of_edited_copies(others, source, table.worksheet)
         if record := _record(table):
             options.warn_of_changes(record, source, problem)
         self.vehicle, self.window = table.take("vehicle"), table.take("window", "windows")

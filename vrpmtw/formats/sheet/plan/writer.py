@@ -9,8 +9,8 @@ from collections.abc import Iterator
 
 from vrpmtw.base.values import Window
 from vrpmtw.formats.sheet.header import column
+from vrpmtw.formats.sheet.inert import escape
 from vrpmtw.formats.sheet.plan import options
-from vrpmtw.formats.sheet.plan.inert import escape
 from vrpmtw.model import display, words
 from vrpmtw.model.plan import Pause, Plan, Route, Stop
 from vrpmtw.model.problem import Problem
@@ -113,7 +113,7 @@ def blocks(plan: Plan) -> Iterator[tuple[Route | None, list[Cells]]]:
                 cells = {"stop": str(served)} | _task_cells(problem, step.task, carried)
             else:
                 cells = _pause_cells(problem, route.vehicle, step)
-            cells |= display.stop_times(problem, step)._asdict()  # type: ignore[arg-type, unused-ignore]
+            cells |= display.stop_times(problem, step)._asdict()
             rows.append(cells | shared | {"window": window_cell(problem, step.window)})
         for cells in rows[:1]:
             cells[options.TITLE] = record
@@ -140,9 +140,10 @@ def _task_cells(problem: Problem, task: Task, carried: dict[str, str]) -> Cells:
 
 
 def _pause_cells(problem: Problem, vehicle: Vehicle, pause: Pause) -> Cells:
+    name = display.pause_name(pause)
     if isinstance(pause.of, Break):
-        return {"step": "break", "name": pause.of.name or "Break"}
-    name = f"Reload at location {pause.of.location}" if len(vehicle.reloads) > 1 else "Reload"
+        return {"step": "break", "name": name}
+    name += f" at location {pause.of.location}" * (len(vehicle.reloads) > 1)
     return {"step": "reload", "name": name, **_place(problem, pause.of.location)}
 
 

@@ -76,7 +76,6 @@ class Sheet:
         self.table, self.kind, self.reading = table.afresh(), kind, reading
         self.numbers = Quantities(self.table)
         self.may_guess = reading.guesses != "never"
-        self.is_guess = False  # whether it was only guessed to be a table of this kind
         self.passed_over: list[Row] = []
         self._meanings: dict[Column, str] = {}
         self._guessed: set[Column] = set()
@@ -85,7 +84,7 @@ class Sheet:
 
     @property
     def has_guessed(self) -> bool:
-        return self.is_guess or bool(self._guessed)
+        return bool(self._guessed)
 
     def unknown(self) -> list[Column]:
         """The columns that a guess may still take."""
@@ -102,10 +101,12 @@ class Sheet:
         return mapped or own
 
     def likely(self, meaning: str) -> list[Column]:
-        """Columns with anything in them, the likeliest first."""
+        """The likeliest first, and empty ones last."""
         ranks = _ranks(self.kind)
-        found = [each for each in self.unknown() if named(self.kind, each) == meaning and self.sample(each)]
-        return sorted(found, key=lambda each: ranks.get(each.whole_key, ranks.get(each.key, 0)))
+        found = [each for each in self.unknown() if named(self.kind, each) == meaning]
+        return sorted(
+            found, key=lambda c: (not self.sample(c), ranks.get(c.whole_key) or ranks.get(c.key, 0))
+        )
 
     def take(self, meaning: str, fits: Callable[[Column], bool] = bool) -> Column | None:
         """The column of that meaning. A guess is taken only if it `fits`."""

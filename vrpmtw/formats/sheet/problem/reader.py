@@ -70,8 +70,7 @@ def parse(
     request = _Request(
         source,
         parts,
-        fleet_table,
-        None if fleet_table or are_alike else own_fleet,
+        fleet_table or (None if are_alike else own_fleet),
         count=None if vehicles is None else values.whole(vehicles, "vehicles", MAX_VEHICLES),
         capacity=() if capacity is None else (values.number(capacity, "capacity"),),
         shifts=_shifts(shift),
@@ -83,7 +82,8 @@ def parse(
     )
     if request.count == 0:
         raise InputError("vehicles must be at least 1.")
-    problem, reading = _best_reading(request)
+    is_one_sheet = len(parts) == 1 and not (own_fleet and request.fleet is own_fleet)
+    problem, reading = _best_reading(request, is_one_sheet)
     for message in dict.fromkeys(reading.warnings):
         warn(message)
     _give_account(source, reading)
@@ -102,12 +102,11 @@ def _shifts(shift: str | None) -> list[Span]:
 
 @dataclasses.dataclass(frozen=True)
 class _Request:
-    """The tables and the flags. `own_fleet` is a worksheet that seems to list the vehicles."""
+    """The tables and the flags."""
 
     source: str
     parts: list[Part]
     fleet: Table | None
-    own_fleet: Table | None
     count: int | None
     capacity: tuple[float, ...]
     shifts: list[Span]
@@ -118,13 +117,13 @@ class _Request:
     days: Days
 
 
-def _best_reading(request: _Request) -> tuple[Problem, Reading]:
-    """A fault in what was only guessed is a warning, if the file can be read without any guess."""
+def _best_reading(request: _Request, is_one_sheet: bool) -> tuple[Problem, Reading]:
+    """A fault in what was only guessed is a warning, if one sheet can be read without any guess."""
     try:
         return _problem(request, reading := Reading("strictly", request.days)), reading
     except InputError as error:
         fault = error
-    if not any(sheet.has_guessed for sheet in reading.sheets) or len(request.parts) > 1:
+    if not (is_one_sheet and any(sheet.has_guessed for sheet in reading.sheets)):
         raise fault
     try:
         plain = _problem(request, plainly := Reading("never", request.days))
@@ -149,10 +148,7 @@ def _give_account(source: str, reading: Reading) -> None:
 
 
 def _problem(request: _Request, reading: Reading) -> Problem:
-    table = request.fleet or (request.own_fleet if reading.guesses != "never" else None)
-    fleet = Fleet(Sheet(table, "fleet", reading)) if table else None
-    if fleet and table is request.own_fleet:
-        fleet.sheet.is_guess = True
+    fleet = Fleet(Sheet(request.fleet, "fleet", reading)) if request.fleet else None
     capacity_units = [load.unit for load in fleet.capacity] if fleet else []
     tables = [Stops(Sheet(part.table, "stop", reading), capacity_units) for part in request.parts]
     geographic, units = tables[0].points.geographic, max((own.units for own in tables), key=len)

@@ -98,6 +98,11 @@ class Sources:
         """The tables of stops, of which `wanted` may name one, and any worksheet of vehicles beside them."""
         kinds: tuple[Kind, ...] = ("stop", "fleet") if workbooks.is_workbook(data) else ("stop",)
         found = headers(data, source, lambda columns: self._score(columns, *kinds))
+        for each in found:
+            if all(
+                spelled(self._columns(each, "stop"), name) for name in ("vehicle", "visit", "route start")
+            ):
+                raise InputError(f"{source}: this is a plan, and the file of stops is needed.")
         fleets = [
             each for each in found if len(found) > 1 and self._is_fleet(each) and not self._is_placed(each)
         ]

@@ -32,8 +32,6 @@ class Stops:
 
     def __init__(self, sheet: Sheet, capacity_units: Sequence[str]) -> None:
         self.sheet, table = sheet, sheet.table
-        if all(spelled(table.columns, name) for name in ("vehicle", "visit", "route start")):
-            raise InputError(f"{table.source}: this is a plan, and the file of stops is needed.")
         if not table.rows:
             raise table.error("there are no rows under the header.")
         table.name_rows(sheet.take("name"))

@@ -10,12 +10,12 @@ _FORMULA = r"(?:['\"]|[^\S\t\r\n])*[-+=@\uff0d\uff0b\uff1d\uff20]"
 _NEGATIVE_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?")
 _BEFORE_FORMULA = re.compile(f"{_CELL_START}(?={_FORMULA})")
 _ESCAPE = re.compile(f"{_CELL_START}'(?={_FORMULA})")
-_UNWRITABLE = re.compile("[\0\ud800-\udfff]")
+_UNWRITABLE = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _HARMLESS = re.compile(r"(?:[0-9A-Za-z][ -:<-~]*)?")  # Most cells, and quick to tell.
 
 
 def writable(text: str) -> str:
-    """Without NUL and lone surrogates, which JSON can hold and a text file cannot."""
+    """Without control characters and lone surrogates, which JSON can hold and a workbook cannot."""
     return _UNWRITABLE.sub("\ufffd", text)
 
 
