@@ -67,7 +67,7 @@ def begun(path, now):
     return [(row["vehicle"], row["name"], row["start"], row["route_start"]) for row in rows]
 
 
-@pytest.mark.parametrize("rules", [()])
+@pytest.mark.parametrize("rules", [(), RULES])
 def test_a_sheet_is_planned_again_twice_with_orders_added_and_cancelled(vrpmtw, rules):
     stops, options = Path("stops.csv"), ("stops.csv", *FLEET, *rules)
     stops.write_text(STOPS, "utf-8")

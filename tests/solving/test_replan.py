@@ -10,6 +10,7 @@ import pytest
 from vrpmtw import Break, InputError, Interrupted, Problem, Reload, Shipment, Vehicle, Visit, pin, solve
 from vrpmtw.bridge.schedule import make_plan
 from vrpmtw.check import Times, check
+from vrpmtw.model.earlier import EarlierPlan, Timetable
 from vrpmtw.model.rank import weights
 
 ROAD = [(x, 0) for x in range(100)]
@@ -142,7 +143,22 @@ def test_a_cancelled_stop_is_skipped_and_a_moved_one_released():
         solve(moved, initial=morning, now=25, iterations=9)
 
 
-def test_it_needs_a_plan():
+def test_rounded_times_do_not_leave_before_a_release():
+    visits = [Visit(10, release_time=5, delivery=1, service=0.4), Visit(20, windows=[(50, 90)])]
+    earlier = EarlierPlan({1: [1, 2]})
+    earlier.timetables[1] = Timetable(5, [15, 50], rounding=0.5)
+    plan = solve(
+        Problem(visits, [dataclasses.replace(VAN, speed_factor=0.99)], coordinates=ROAD),
+        initial=earlier,
+        now=20,
+        iterations=9,
+    )
+    assert plan.routes[0].departure == pytest.approx(5)
+
+
+def test_it_needs_a_plan_and_the_default_search():
+    with pytest.raises(InputError, match="does not support now"):
+        replan(TWO, [VAN], {1: [1, 2]}, 15, preset="paper")
     with pytest.raises(InputError, match="now needs the plan"):
         solve(Problem(TWO, [VAN], coordinates=ROAD), now=5)
 

@@ -11,6 +11,7 @@ from vrpmtw.base.values import shown
 from vrpmtw.model.fairness import BALANCES, Balance
 from vrpmtw.model.plan import Plan
 from vrpmtw.model.problem import OBJECTIVES, Objective, Problem
+from vrpmtw.search.params import PaperParams, resolve
 from vrpmtw.search.run import Initial, ParamsArgument, solve_once
 from vrpmtw.search.state import Progress
 from vrpmtw.solving.balance import Fair, Head, solve_fairly
@@ -80,6 +81,8 @@ def solve(
 
     if now is None:
         return search(problem, initial, {})
+    if isinstance(resolve(preset, objective, params), PaperParams):
+        raise InputError("the paper's search does not support now. The default preset does.")
     from vrpmtw.solving.replan import replan
 
     return replan(problem, objective, initial, values.number(now, "now"), balance, search)

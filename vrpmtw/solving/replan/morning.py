@@ -222,10 +222,18 @@ def _drive(
     places = [_location(step.member) for step in steps]
     legs = iter(route_legs(problem, vehicle, [place for place in places if place is not None]).durations)
     at, rounding = vehicle.start, times.rounding
-    free = unhurried = max(vehicle.shift[0], (times.departure or 0) - rounding)
+    releases = [step.member.visit.release_time for step in steps if isinstance(step.member, Task)]
+
+    def earliest_loading(stated: float) -> float:
+        """Rounding must not put the beginning of a trip before the release that it waited for."""
+        return max([stated - rounding, *(time for time in releases if abs(time - stated) <= rounding)])
+
+    free = unhurried = max(vehicle.shift[0], earliest_loading(times.departure or 0))
     for (key, member, stated, shown), place in zip(steps, places, strict=True):
         # Breaks may split a leg: `unhurried` is when the vehicle left the last place, plus their lengths.
         ready = max(stated - rounding, free, -math.inf if place is None else unhurried + next(legs))
+        if isinstance(member, Reload):
+            ready = max(ready, earliest_loading(stated))
         if isinstance(member, Task):
             setup, service = work_times(member.visit, vehicle.type)
             work = service + setup * (at != place)

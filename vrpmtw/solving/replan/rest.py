@@ -28,7 +28,7 @@ from vrpmtw.model.travel import route_legs, travel
 from vrpmtw.model.vehicle import Reload, Vehicle
 from vrpmtw.model.visit import Shipment, Task, Visit
 from vrpmtw.solving.balance import Head
-from vrpmtw.solving.replan.morning import Morning, places_with_setup
+from vrpmtw.solving.replan.morning import TOLERANCE, Morning, places_with_setup
 
 
 class Rest:
@@ -175,7 +175,7 @@ class Rest:
                 break
             if isinstance(key, int) and any((visit := self._tasks[key].visit).delivery):
                 is_allowed = morning.vehicle.id in (visit.vehicles or [morning.vehicle.id])
-                load += [self._tasks[key]] if is_allowed else []
+                load += [self._tasks[key]] if is_allowed and visit.release_time <= began + TOLERANCE else []
         return load
 
     def _carry(
