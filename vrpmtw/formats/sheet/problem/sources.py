@@ -10,7 +10,7 @@ from typing import NamedTuple
 from vrpmtw.base import values
 from vrpmtw.base.errors import InputError
 from vrpmtw.formats.sheet import dates, languages, workbooks
-from vrpmtw.formats.sheet.header import Column, Header, column
+from vrpmtw.formats.sheet.header import Column, Header, column, spelled
 from vrpmtw.formats.sheet.problem import window_columns
 from vrpmtw.formats.sheet.problem.meanings import Kind, named, remapped
 from vrpmtw.formats.sheet.problem.window_columns import Days
