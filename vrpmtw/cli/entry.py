@@ -13,7 +13,6 @@ from typing import Any, NoReturn
 
 from vrpmtw.base.errors import InputError, InputWarning
 from vrpmtw.base.version import VERSION
-from vrpmtw.cli import check, exact, generate, offer, run, serve, template
 from vrpmtw.cli.console import ExitCode, tell
 from vrpmtw.roads.errors import Outage
 
@@ -41,6 +40,9 @@ class _Parser(argparse.ArgumentParser):
 
 
 def build_parser() -> argparse.ArgumentParser:
+    # Here, because `vrpmtw-vroom` loads this module too, and needs none of them.
+    from vrpmtw.cli import check, exact, generate, offer, run, serve, template
+
     parser = _Parser(
         prog="vrpmtw", description="Vehicle routing with multiple time windows.", epilog=_EXAMPLES
     )

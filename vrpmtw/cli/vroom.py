@@ -101,6 +101,7 @@ def _answer(args: argparse.Namespace) -> Document:
         from vrpmtw.dropin.answer import answer
         from vrpmtw.dropin.reading import loaded
     finally:
+        gc.freeze()
         gc.enable()
     return answer(loaded(body), dataclasses.replace(options, began=time.perf_counter()))
 

@@ -9,22 +9,24 @@ from __future__ import annotations
 import time
 from typing import Any
 
-from vrpmtw.dropin.options import MOST_EXPLORATION, Options, cores
+from vrpmtw.base.machine import cores
+from vrpmtw.dropin.options import MOST_EXPLORATION, Options
 from vrpmtw.model.members import ALWAYS
 from vrpmtw.model.plan import Plan
 from vrpmtw.model.problem import Problem
 from vrpmtw.solving.solve import solve
 
 # Iterations for each task.
-PER_OTHER_TASK = 30  # at -x 5, on one thread
-MOST_OTHER_TASKS = 300
+PER_OTHER_TASK = 50  # at -x 5, on one thread
+MOST_OTHER_TASKS = 200
 FEWEST = 100
 FOR_A_TOUR = 300
 
 SHARES = (0.025, 0.06, 0.13, 0.25, 0.55, 1.0)  # of VROOM's time at -x 5, for each -x
-SHIPMENT_WORK, BREAK_WORK = 5.0, 2.0  # how many plain iterations one with these rules counts for
-WORK_SECONDS = 5e-6  # of a plain iteration, roughly
-SHORT = 0.01  # seconds of search that are not worth starting threads for
+# How many plain iterations one counts for, with shipments, with shipments that have windows, and with breaks.
+SHIPMENT_WORK, TIMED_SHIPMENT_WORK, BREAK_WORK = 3.0, 9.0, 2.0
+WORK_SECONDS = 4e-6  # of a plain iteration, roughly
+SHORT = 0.03  # seconds of search that are not worth starting threads for
 LIMIT_FACTOR = 20  # -l lets the search run up to this many times as long as it would without
 
 
@@ -54,7 +56,10 @@ def _is_a_tour(problem: Problem) -> bool:
 
 def _work_of_an_iteration(problem: Problem) -> float:
     breaks = any(vehicle.breaks for vehicle in problem.vehicles)
-    return (SHIPMENT_WORK if problem.shipments else 1) * (BREAK_WORK if breaks else 1)
+    timed = any(shipment.pickup.windows or shipment.delivery.windows for shipment in problem.shipments)
+    return (TIMED_SHIPMENT_WORK if timed else SHIPMENT_WORK if problem.shipments else 1) * (
+        BREAK_WORK if breaks else 1
+    )
 
 
 def _budget(iterations: int, seconds: float, options: Options) -> dict[str, Any]:

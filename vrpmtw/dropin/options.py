@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -30,7 +29,3 @@ class Options:
     most_threads: int | None = None
     most_seconds: float | None = None
     began: float = field(default_factory=time.perf_counter)
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import asyncio
 import contextlib
-import dataclasses
 import json
 import logging
 import os
@@ -97,9 +96,7 @@ class Pool:
             start_new_session=True,
         )
         try:
-            await _exchange(
-                process, Action.CONFIGURE, json.dumps(dataclasses.asdict(self._settings)).encode()
-            )
+            await _exchange(process, Action.CONFIGURE, json.dumps(self._settings._asdict()).encode())
         except EOFError:
             raise OSError(f"a worker did not start (exit status {await process.wait()}).") from None
         except BaseException:

@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from typing import NamedTuple
 
-from vrpmtw.dropin.options import cores
+from vrpmtw.base.machine import cores
 
 TOKEN_VARIABLE = "VRPMTW_TOKEN"
 
 
-@dataclass(frozen=True, kw_only=True)
-class Settings:
+class Settings(NamedTuple):
     """The caps on locations, vehicles and seconds are those that vroom-express comes with."""
 
-    workers: int = field(default_factory=cores)
+    workers: int = cores()
     quick_workers: int = 2
     threads: int = 1
     max_queue: int = 64
