@@ -170,10 +170,18 @@ def _offers(server: Served) -> bool:
     """Each is for a new address."""
     problem = day(500, ["capacity", "windows"], 1, matrices=False)
     plan = server.ask("/", problem | {"options": {"l": 1}})[1]
-    bodies = (json.dumps({"problem": problem, "plan": plan, "order": _order(n)}).encode() for n in range(40))
-    times = [_milliseconds(server, "/offer", body) for body in bodies]
-    print(f"/offer of {len(_SLOTS)} slots on {500 - len(plan['unassigned'])} stops: {_spread(times)}")
-    return statistics.median(times) <= TARGET_MS
+    medians = []
+    for label, versions in (("a plan that is new each time", range(40)), ("one plan", [-1] * 40)):
+        requests = [
+            {"problem": problem, "plan": plan | {"version": version}, "order": _order(seed)}
+            for seed, version in enumerate(versions)
+        ]
+        times = [_milliseconds(server, "/offer", json.dumps(request).encode()) for request in requests]
+        print(
+            f"/offer of {len(_SLOTS)} slots, {500 - len(plan['unassigned'])} stops, {label}: {_spread(times)}"
+        )
+        medians.append(statistics.median(times))
+    return max(medians) <= TARGET_MS
 
 
 def main() -> int:

@@ -99,6 +99,8 @@ def test_each_slot_has_a_price_or_a_reason(server):
         "position": 1,
         "start": 500,
     }
+    by_vroom = {"routes": [{"vehicle": 7, "steps": [{"type": "job", "id": 1, "arrival": 300}]}]}
+    assert server.ask("/offer", request | {"plan": by_vroom})[1]["offers"] == [early, late]
     assert server.ask("/offer", request | {"rebook": True})[1]["offers"][0]["position"] == 0
 
 

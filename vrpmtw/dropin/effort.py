@@ -1,7 +1,7 @@
 """How long the search runs, given VROOM's -x, -t and -l.
 
 VROOM's time grows with the square of the tasks, and falls with its threads. The figures here keep the search
-below its time on each kind of problem, as `python -m bench.against_vroom` checks.
+below its time on all but the smallest problems and tours. `python -m bench.against_vroom` compares them.
 """
 
 from __future__ import annotations
@@ -57,9 +57,8 @@ def _is_a_tour(problem: Problem) -> bool:
 def _work_of_an_iteration(problem: Problem) -> float:
     breaks = any(vehicle.breaks for vehicle in problem.vehicles)
     timed = any(shipment.pickup.windows or shipment.delivery.windows for shipment in problem.shipments)
-    return (TIMED_SHIPMENT_WORK if timed else SHIPMENT_WORK if problem.shipments else 1) * (
-        BREAK_WORK if breaks else 1
-    )
+    work = TIMED_SHIPMENT_WORK if timed else SHIPMENT_WORK if problem.shipments else 1.0
+    return work * BREAK_WORK if breaks else work
 
 
 def _budget(iterations: int, seconds: float, options: Options) -> dict[str, Any]:

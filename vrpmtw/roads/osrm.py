@@ -50,7 +50,7 @@ def require_coordinates(problem: Problem) -> Floats:
     if problem.coordinates is None or not problem.geographic:
         raise InputError("roads need a latitude and a longitude for each stop; this problem has none.")
     known = np.isfinite(problem.coordinates.sum(axis=1))
-    for location, name in _users(problem).items():
+    for location, name in () if known.all() else _users(problem).items():
         if not known[location]:
             raise InputError(f"roads need a latitude and a longitude for each stop; {name} has none.")
     return problem.coordinates

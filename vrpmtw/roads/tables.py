@@ -62,10 +62,12 @@ def _extended(server: Server, points: Floats, known: Table) -> Table:
     snapped = np.vstack([known.snapped, points[old:]])
     tile = min(TILE, max(1, size))
     while True:
+        # Only the product is limited, so a few new points go with many known ones.
+        wide = min(MOST_AT_ONCE, tile**2 // max(1, min(tile, size - old)))
         blocks = [
-            slice(start, min(start + tile, end))
-            for first, end in ((0, old), (old, size))
-            for start in range(first, end, tile)
+            slice(start, min(start + step, end))
+            for first, end, step in ((0, old, wide), (old, size, tile))
+            for start in range(first, end, step)
         ]
         try:
             for rows in blocks:

@@ -54,11 +54,14 @@ def quote(request: Document, plan: Any, given_order: Any, options: Options, *, r
 
 def _booked(problem: Problem, plan: Any, rebook: bool) -> Plan:
     problem = as_vroom_prices(problem)
-    routes = plan_files.from_document(plan, "plan", problem).routes
+    stated = plan_files.from_document(plan, "plan", problem)
     if not rebook:
-        problem = pin(problem, plan_files.windows_from_document(plan, "plan", problem))
+        unstated = {key for route in stated.routes.values() for key in route} - stated.booked.keys()
+        if any(task.key in unstated and task.visit.windows for task in problem.tasks):
+            stated.booked = plan_files.windows_from_document(plan, "plan", problem)  # from its times
+        problem = pin(problem, stated.booked)
     with at("the plan does not fit the problem"):
-        return make_plan(problem, "distance", routes)
+        return make_plan(problem, "distance", stated.routes)
 
 
 _plans: dict[str, tuple[Plan, list[str]]] = {}  # with their warnings; the last was used last

@@ -10,11 +10,11 @@ TOKEN_VARIABLE = "VRPMTW_TOKEN"
 
 
 class Settings(NamedTuple):
-    """The caps on locations, vehicles and seconds are those that vroom-express comes with."""
+    """The threads, and the caps on locations, vehicles and seconds, are those that vroom-express comes with."""
 
     workers: int = cores()
     quick_workers: int = 2
-    threads: int = 1
+    threads: int = 4
     max_queue: int = 64
     max_megabytes: float = 10.0
     max_locations: int = 1_000

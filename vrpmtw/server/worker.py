@@ -33,6 +33,7 @@ def main() -> None:
     settings = Settings(**json.loads(_receive()[1]))
     actions.warm_up()
     gc.freeze()  # or each full collection walks over every module
+    gc.set_threshold(20_000)  # a request makes many objects, and hardly a cycle
     _send(Code.OK, b"")
     while True:
         action, body = _receive()
