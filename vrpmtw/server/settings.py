@@ -10,7 +10,7 @@ TOKEN_VARIABLE = "VRPMTW_TOKEN"
 
 
 class Settings(NamedTuple):
-    """The threads, and the caps on locations, vehicles and seconds, are those that vroom-express comes with."""
+    """The threads, and the caps on locations, vehicles and seconds, are vroom-express's defaults."""
 
     workers: int = cores()
     quick_workers: int = 2
