@@ -15,7 +15,8 @@ from vrpmtw.check.itinerary import Itinerary
 from vrpmtw.model.vehicle import Break, Reload
 
 
-def check_earliest(route: Itinerary) -> None:
+def check_earliest(route: Itinerary) -> tuple[float, float]:
+    """The duration on this schedule, and the waiting in it."""
     anchor, elapsed = route.earliest_departure, 0.0
     resting = -math.inf  # the anchor of the last break on this leg. The vehicle drives until that starts.
     for position, call in enumerate(route.calls, 1):
@@ -35,6 +36,8 @@ def check_earliest(route: Itinerary) -> None:
             f"after {route.name(len(route.calls))} the route ends at {end} at the earliest, and the "
             f"vehicle's shift (its time window) closes at {closes}.{_released(route)}"
         )
+    waiting = anchor - route.earliest_departure
+    return elapsed + waiting, waiting
 
 
 def _missed(route: Itinerary, position: int, arrival: float) -> str:

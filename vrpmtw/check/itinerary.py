@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
@@ -44,6 +45,14 @@ class Itinerary(NamedTuple):
     @property
     def earliest_departure(self) -> float:
         return max(self.vehicle.shift[0], self.released)
+
+    @property
+    def departures(self) -> Sequence[Span]:
+        return ((self.earliest_departure, math.inf, 0.0),)
+
+    @property
+    def returns(self) -> Sequence[Span]:
+        return ((0.0, self.vehicle.shift[1], 0.0),)
 
     def name(self, position: int) -> str:
         """Of the step at this position from 1, or of the start or the end."""

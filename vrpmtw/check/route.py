@@ -9,7 +9,7 @@ from vrpmtw.check.earliest import check_earliest
 from vrpmtw.check.faults import TOLERANCE, Infeasible
 from vrpmtw.check.itinerary import Itinerary
 from vrpmtw.check.order import violations
-from vrpmtw.check.timing import timings
+from vrpmtw.check.timing import Timing, timings
 from vrpmtw.model.members import describe
 from vrpmtw.model.vehicle import Vehicle
 
@@ -18,16 +18,17 @@ def route_cost(route: Itinerary, objective: str, place_breaks: bool) -> float:
     """On its cheapest timing. Raises Infeasible for the first rule that it breaks."""
     for violation in violations(route, place_breaks=place_breaks):
         raise Infeasible(violation.message)
-    check_earliest(route)
+    duration, waiting = check_earliest(route)
     vehicle = route.vehicle
     rate = vehicle.per_hour / 3600 if objective == "duration" else 0.0
     cost = untimed_cost(route, rate, sum(rest.service for rest in vehicle.breaks) if place_breaks else 0.0)
     paid_overtime = vehicle.overtime_after < math.inf and vehicle.per_overtime_hour > 0
     bounded = paid_overtime or vehicle.max_duration < math.inf
-    if not (rate or bounded or place_breaks or any(span[2] for call in route.calls for span in call.starts)):
-        return cost
-
-    options = timings(route, rate, bounded=bounded, place_breaks=place_breaks)
+    priced = any(price for call in route.calls for _, _, price in call.starts)
+    if priced or place_breaks or (waiting and (rate or bounded)):
+        options = timings(route, rate, bounded=bounded, place_breaks=place_breaks)
+    else:  # No timing is cheaper than the earliest.
+        options = [Timing(duration, waiting, 0.0, None)]
     if not options:
         raise Infeasible(f"its steps leave no place for {' and '.join(map(describe, vehicle.breaks))}.")
     costs = [

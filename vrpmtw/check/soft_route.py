@@ -35,7 +35,21 @@ class SoftRoute(NamedTuple):
 
 def drive(route: Itinerary, bounds: Sequence[Window], units: int) -> SoftRoute:
     """`bounds` are hard limits on the departure, each step's start and the end. The objective is distance."""
-    broken: list[dict[str, float | None]] = [{} for _ in bounds]
+    broken = _broken_by_order(route)
+    times = soft_times(route, bounds)
+    if times is None:
+        raise InputError("no times keep its service_at, service_after and service_before.")
+    allowed = route.departures, *(call.starts for call in route.calls), route.returns
+    for found, time, starts in zip(broken, times, allowed, strict=True):
+        found.update(_missed(time, starts))
+    if times[-1] - times[0] > route.vehicle.max_duration + TOLERANCE:
+        broken[-1]["max_duration"] = None
+    timed = _timed(route, times, units)
+    return SoftRoute(timed, broken, times[-1] - timed.end)
+
+
+def _broken_by_order(route: Itinerary) -> list[dict[str, float | None]]:
+    broken: list[dict[str, float | None]] = [{} for _ in range(len(route.calls) + 2)]
     for cause, position, message in violations(route):
         if cause == "no_road":
             raise InputError(message)
@@ -46,47 +60,34 @@ def drive(route: Itinerary, bounds: Sequence[Window], units: int) -> SoftRoute:
         if not call.starts:
             raise InputError(no_start(route, position))
         if isinstance(call.step, Break):  # What has been driven too far stays so.
-            broken[position] |= dict.fromkeys(
-                sorted(broken[position - 1].keys() & {"max_travel_time", "max_distance"})
-            )
-    times = soft_times(route, bounds)
-    if times is None:
-        raise InputError("no times keep its service_at, service_after and service_before.")
+            too_far = broken[position - 1].keys() & {"max_travel_time", "max_distance"}
+            broken[position] |= dict.fromkeys(sorted(too_far))
+    return broken
 
-    vehicle = route.vehicle
-    shift = [(route.earliest_departure, float("inf"), 0.0)], [(0.0, vehicle.shift[1], 0.0)]
-    for found, time, starts in zip(
-        broken, times, (shift[0], *(c.starts for c in route.calls), shift[1]), strict=True
-    ):
-        found.update(_missed(time, starts))
-    if times[-1] - times[0] > vehicle.max_duration + TOLERANCE:
-        broken[-1]["max_duration"] = None
 
-    on_board = list(zip(*(loads(route, unit) for unit in range(units)), strict=True)) or [()] * len(times)
+def _timed(route: Itinerary, times: list[float], units: int) -> Route:
+    by_unit = [loads(route, unit) for unit in range(units)]
+    on_board = [tuple(own[position] for own in by_unit) for position in range(len(route.calls) + 1)]
     *driven, (end, _, _) = _arrivals(route, times)
     steps = tuple(
-        _step(call, arrival, start, travel_time=time, distance=distance, load=load)
-        for call, (arrival, time, distance), start, load in zip(
-            route.calls, driven, times[1:], on_board[1:], strict=False
-        )
+        _step(route.calls[k], arrival, times[k + 1], travel_time=time, distance=way, load=on_board[k + 1])
+        for k, (arrival, time, way) in enumerate(driven)
     )
     stops = tuple(step for step in steps if isinstance(step, Stop))
+    timed_cost = overtime_cost(route.vehicle, times[-1] - times[0]) + sum(stop.window_cost for stop in stops)
     legs = [route.home, *(call.leg for call in route.calls)]
-    tables = route.problem.matrices.get(vehicle.profile)
-    timed = Route(
-        vehicle=vehicle,
+    tables = route.problem.matrices.get(route.vehicle.profile)
+    return Route(
+        vehicle=route.vehicle,
         stops=stops,
         steps=steps,
         departure=times[0],
         end=end,
-        cost=untimed_cost(route)
-        + overtime_cost(vehicle, times[-1] - times[0])
-        + sum(s.window_cost for s in stops),
+        cost=untimed_cost(route) + timed_cost,
         travel_time=sum(leg.time for leg in legs),
         distance=None if tables and tables.distances is None else sum(leg.distance for leg in legs),
         load=on_board[0],
     )
-    return SoftRoute(timed, broken, times[-1] - end)
 
 
 def _missed(time: float, starts: Sequence[Span]) -> dict[str, float]:

@@ -57,7 +57,7 @@ class _Way(NamedTuple):
 
 def soft_times(route: Itinerary, bounds: Sequence[Window]) -> list[float] | None:
     """The departure, each step's start, and the end, each within its `bounds`. None if these conflict."""
-    start = _stage(0.0, [(route.earliest_departure, math.inf, 0.0)], bounds[0])
+    start = _stage(0.0, route.departures, bounds[0])
     ways = list(_ways(route, bounds))
     ends = [np.zeros(1), start.ends(), *(way.to.ends() for way in ways)]
     ends += [rest.ends() - shift for way in ways for rest in way.breaks for shift in (0.0, way.leg)]
@@ -106,7 +106,7 @@ def _ways(route: Itinerary, bounds: Sequence[Window]) -> Iterator[_Way]:
         else:
             yield _Way(float(_grained(call.leg.time)), breaks, stage)
             breaks = []
-    end = _stage(elapsed + route.home.time, [(0.0, route.vehicle.shift[1], 0.0)], bounds[-1])
+    end = _stage(elapsed + route.home.time, route.returns, bounds[-1])
     yield _Way(float(_grained(route.home.time)), breaks, end)
 
 

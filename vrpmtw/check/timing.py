@@ -89,7 +89,7 @@ def _places(route: Itinerary) -> Iterator[tuple[int, list[Call], float, Sequence
         else:
             yield position, listed, call.leg.time, call.starts, call.work
             listed = []
-    yield len(route.calls) + 1, listed, route.home.time, [(0.0, route.vehicle.shift[1], 0.0)], 0.0
+    yield len(route.calls) + 1, listed, route.home.time, route.returns, 0.0
 
 
 def _while_allowed(breaks: list[Call], load: Sequence[float]) -> Iterator[Call]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-from typing import Any
 
 from vrpmtw.base.errors import InputError
 from vrpmtw.base.text import decode, peek
@@ -35,7 +34,7 @@ def parse_stated(data: bytes, source: str, problem: Problem) -> StatedPlan:
     raise unrecognised(data, source, "a .sol, JSON or CSV plan")
 
 
-def parse_windows(data: bytes, source: str, problem: Problem) -> dict[Any, Window]:
+def parse_windows(data: bytes, source: str, problem: Problem) -> dict[StepKey, Window]:
     """The window that a plan file promises to each task. Those that the problem has lost are skipped."""
     if _is_sheet(data):
         return sheet.promised_windows(data, source, problem)
