@@ -108,6 +108,11 @@ class Reader:
         )
         if not first and not last:
             return []
+        # calamine gives a date alone for its midnight.
+        first, last = (
+            f"{text} 00:00" if DATE.re.fullmatch(text) and ":" in first + last else text
+            for text in (first, last)
+        )
         if not last and (found := clock.moment(first, 0, self.day_first)) and _TO.re.match(first, found.end):
             return self.spans(first)  # One cell is merged across both columns.
         text = f"{first} - {last}" if first and last else f"from {first}" if first else f"until {last}"

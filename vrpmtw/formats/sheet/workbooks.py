@@ -15,14 +15,20 @@ from typing import Any, NamedTuple
 from xml.parsers import expat
 
 from vrpmtw.base.errors import InputError
+from vrpmtw.base.text import warn
 from vrpmtw.formats.sheet import grid
 from vrpmtw.formats.sheet.grid import Banner, Broken, Grid, Line, Money, Number, bounded
 
 OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"  # .xls, and any workbook with a password
 WORKBOOK = b"PK\x03\x04"
+LARGE = 4 * 2**20  # of XML, which takes openpyxl seconds
 LAST_ROW = 2**20  # of a worksheet in Excel
 
 _MERGED = re.compile(rb"""mergeCell\s[^<>]{0,99}?ref=["']([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})""")
+# Leading zeros, or a currency.
+_TELLING_FORMAT = re.compile('formatCode="(?:0{2,}"|[^"]*(?:\u20ac|\xa3|[$][^-]))'.encode())
+# The XLS records of a formula whose result is an error, and of a constant that is one.
+_XLS_ERROR = re.compile(rb"\x06\x00.{8}\x02\x00.\x00\x00\x00\xff\xff|\x05\x02\x08\x00.{7}\x01", re.DOTALL)
 _FORMULA = re.compile(rb"[<:]f[\s>/]")
 
 
@@ -41,10 +47,17 @@ def is_workbook(data: bytes) -> bool:
 
 def grids(data: bytes, source: str) -> list[Grid]:
     with _as_damaged(source):
-        members = [] if data.startswith(OLD_WORKBOOK) else _safe_members(data, source)
-        is_xlsx = members and not {"content.xml", "xl/workbook.bin"} & {*members}
+        members = {} if data.startswith(OLD_WORKBOOK) else _members(data, source)
+        layout = _OdsLayout(members["content.xml"], source) if "content.xml" in members else None
+        is_xlsx = members and not layout and "xl/workbook.bin" not in members
         sheets = list(
-            _xlsx_sheets(data) if is_xlsx else _other_sheets(data, source, "content.xml" in members)
+            _xlsx_sheets(data) if is_xlsx and not _is_large_and_plain(members) else _sheets(data, layout)
+        )
+
+    if data.startswith(OLD_WORKBOOK) and _XLS_ERROR.search(data):
+        warn(
+            f"{source} has cells with errors such as #N/A, which are read as empty. "
+            "Mend them, or save it as .xlsx to see where."
         )
 
     def lines(rows: Callable[[], Iterable[Line]]) -> Iterator[Line]:
@@ -68,17 +81,37 @@ def _as_damaged(source: str) -> Iterator[None]:
         ) from None
 
 
-def _safe_members(data: bytes, source: str) -> list[str]:
+def _members(data: bytes, source: str) -> dict[str, bytes]:
     """zipfile never unpacks more than a member's stated size, and entities need a document type."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = archive.infolist()
         if sum(member.file_size for member in members) > grid.MAX_BYTES or len(members) > 10_000:
             limit = f"{grid.MAX_BYTES // 2**20} MB"
             raise InputError(f"{source} unpacks to more than the limit of {limit}. Save the sheet as CSV.")
-        for member in members:
-            if b"<!ENTITY" in archive.read(member).replace(b"\0", b""):
-                raise InputError(f"{source} declares XML entities, which no spreadsheet program writes.")
-        return archive.namelist()
+        unpacked = {member.filename: archive.read(member) for member in members}
+    if len(unpacked) < len(members) or any(
+        b"<!ENTITY" in xml.replace(b"\0", b"") for xml in unpacked.values()
+    ):
+        raise InputError(f"{source} has XML entities or two parts of one name. No spreadsheet does.")
+    return unpacked
+
+
+def _is_large_and_plain(members: dict[str, bytes]) -> bool:
+    """Whether to use calamine, which knows no formats, errors or formulas, and holds empty cells too."""
+    sheets = [xml for name, xml in members.items() if "worksheets/" in name]
+    if sum(map(len, sheets)) < LARGE or _TELLING_FORMAT.search(members.get("xl/styles.xml", b"")):
+        return False
+    for xml in sheets:
+        if _FORMULA.search(xml) or re.search(rb"""t=["']e["']""", xml):
+            return False
+        letters = max(
+            set(re.findall(rb"""r=["']([A-Za-z]*)""", xml)), key=lambda name: (len(name), name), default=b""
+        )
+        width = functools.reduce(lambda count, letter: 26 * count + letter % 32, letters, 0)
+        height = max(map(int, set(re.findall(rb"""r=["'][A-Za-z]*(\d+)""", xml))), default=1)
+        if width * height > grid.MAX_CELLS:
+            return False
+    return True
 
 
 def _unmerged(lines: Iterable[Line], merges: Iterable[_Merge]) -> Iterator[Line]:
@@ -149,11 +182,15 @@ def _xlsx_text(cell: Any, typed: Any) -> str:
         return Broken(typed.value if isinstance(typed.value, str) else "=") if uncalculated else ""
     if cell.data_type == "e":
         return Broken(value)
-    return value if type(value) is str else _text(value, cell.number_format or "")
+    return value if isinstance(value, str) else _text(value, cell.number_format or "")
 
 
 def _text(value: Any, shown_as: str = "") -> str:
     """What the cell shows, with dates in ISO order and times to the second."""
+    if isinstance(value, str):
+        # calamine leaves an ODS time of a day or more as the file has it.
+        length = value[:2] == "PT" and re.fullmatch(r"PT(\d+)H(\d\d)M(\d\d)S", value)
+        return ":".join(length.groups()) if length else value
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, int | float):
@@ -174,12 +211,9 @@ def _text(value: Any, shown_as: str = "") -> str:
     return str(value)
 
 
-def _other_sheets(
-    data: bytes, source: str, is_ods: bool
-) -> Iterator[tuple[str, Callable[[], Iterable[Line]]]]:
+def _sheets(data: bytes, layout: _OdsLayout | None) -> Iterator[tuple[str, Callable[[], Iterable[Line]]]]:
     import python_calamine as calamine
 
-    layout = _OdsLayout(data, source) if is_ods else None
     book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
 
     def lines(title: str) -> Iterator[Line]:
@@ -205,15 +239,14 @@ def _other_sheets(
 class _OdsLayout:
     """What calamine does not tell of an ODS file: merged cells, errors, and its size in memory."""
 
-    def __init__(self, data: bytes, source: str) -> None:
+    def __init__(self, xml: bytes, source: str) -> None:
         self.merges: dict[str, list[_Merge]] = {}
         self.errors: dict[str, list[tuple[int, int]]] = {}
         self._source, self._title = source, ""
         self._row = self._last_row = self._column = self._width = self._area = self._earlier_area = 0
         parser = expat.ParserCreate()
         parser.StartElementHandler = self._element
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            parser.Parse(archive.read("content.xml"), True)
+        parser.Parse(xml, True)
 
     def _element(self, tag: str, attributes: dict[str, str]) -> None:
         def count(name: str) -> int:

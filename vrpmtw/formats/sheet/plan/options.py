@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import collections
 import math
+import operator
 import re
 import zlib
 from collections.abc import Collection, Iterable
@@ -27,8 +28,8 @@ _ALIKE = ("vehicles", "capacity", "shift")
 _KNOWN = (*_ALIKE, "fleet", "break", "reload", "fixed-cost", "speed", "margin", "finish-in-window")
 _NUMBERED = re.compile(r"(Vehicle \d+ on .*)?")
 # What only a table of vehicles can set, and the names do not show.
-_LISTED = (
-    *("per_hour", "per_km", "skills", "speed_factor", "max_tasks", "max_travel_time", "max_distance"),
+_LISTED = operator.attrgetter(
+    *("skills", "per_hour", "per_km", "speed_factor", "max_tasks", "max_travel_time", "max_distance"),
     *("max_duration", "max_reloads", "overtime_after", "per_overtime_hour"),
 )
 
@@ -119,27 +120,19 @@ def _flags(problem: Problem) -> Flags:
 def _fleet_flags(problem: Problem) -> Flags:
     """The flags for vehicles that are all alike or, where those cannot state the fleet, its checksum."""
     fleet = problem.vehicles
-    shifts = [_hours(vehicle.shift, vehicle.shift[0] // DAY) for vehicle in fleet]
-    kinds = [
-        (vehicle.capacity, shift, *_listed(vehicle)) for vehicle, shift in zip(fleet, shifts, strict=True)
-    ]
+    kinds = {(vehicle.capacity, vehicle.shift, _LISTED(vehicle)) for vehicle in fleet}
+    hours = {shift: _hours(shift, shift[0] // DAY) for _, shift, _ in kinds}
     first, count = fleet[0], max(_by_day(problem))
     alike = len({(vehicle.capacity, vehicle.start, vehicle.end) for vehicle in fleet}) == 1
-    plain = all(kind[2:] == _listed(Vehicle()) for kind in set(kinds)) and len(first.capacity) < 2
+    plain = {listed for *_, listed in kinds} == {_LISTED(Vehicle())} and len(first.capacity) < 2
     if not (alike and plain and all(_NUMBERED.fullmatch(vehicle.name) for vehicle in fleet)):
-        return {"fleet": [f"{zlib.crc32(repr((count, sorted(set(map(repr, kinds))))).encode()):08x}"]}
+        texts = {repr((load, hours[shift], sorted(map(str, own[0])), own[1:])) for load, shift, own in kinds}
+        return {"fleet": [f"{zlib.crc32(repr((count, sorted(texts))).encode()):08x}"]}
     return {
         "vehicles": [str(count)],
         "capacity": [words.number(amount, 6) for amount in first.capacity],
-        "shift": sorted(set(shifts) - {"after 00:00"}),
+        "shift": sorted({*hours.values()} - {"after 00:00"}),
     }
-
-
-def _listed(vehicle: Vehicle) -> tuple[object, ...]:
-    fields = (getattr(vehicle, key) for key in _LISTED)
-    return tuple(
-        tuple(sorted(map(str, field))) if isinstance(field, frozenset) else field for field in fields
-    )
 
 
 def _break(rest: Break, day: float) -> str:

@@ -11,6 +11,7 @@ from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 from vrpmtw.base.errors import InputError
+from vrpmtw.base.memory import collector_paused
 from vrpmtw.base.text import warn
 from vrpmtw.base.values import Window
 from vrpmtw.check import Times
@@ -151,6 +152,7 @@ def _filled(rows: Iterable[Row], column: Column | None) -> list[Row]:
 class _Sheet:
     """A plan's table, with the task of each row that names one."""
 
+    @collector_paused()
     def __init__(self, data: bytes, source: str, problem: Problem) -> None:
         self.problem = problem
         table, others = _open(data, source)

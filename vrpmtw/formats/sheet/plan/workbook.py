@@ -6,6 +6,7 @@ import functools
 import re
 from collections.abc import Callable, Sequence
 
+from vrpmtw.base.memory import collector_paused
 from vrpmtw.formats.sheet import windows
 from vrpmtw.formats.sheet.plan import writer
 from vrpmtw.formats.sheet.plan.writer import Cells
@@ -24,6 +25,7 @@ _NUMBER = re.compile(r"-?\d{1,15}(\.\d+)?")
 _FOR_DRIVERS = ("stop", "name", "step", "arrival", "start", "end", "window", "latest", "demand", "pickup")
 
 
+@collector_paused()
 def dumps(plan: Plan) -> bytes:
     problem = plan.problem
     header, blocks = writer.titles(problem), list(writer.blocks(plan))

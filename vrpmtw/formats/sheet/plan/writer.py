@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import functools
 import io
 import math
 from collections.abc import Iterator
@@ -31,10 +32,10 @@ _MADE = ("travel_estimate", options.TITLE)
 def dumps(plan: Plan) -> str:
     header = titles(plan.problem)
     out = io.StringIO()
-    writer = csv.writer(out)
+    writer, escaped = csv.writer(out), functools.lru_cache(2**12)(escape)
     writer.writerow(map(escape, header))
     for _, rows in blocks(plan):
-        writer.writerows([escape(cells.get(title, "")) for title in header] for cells in rows)
+        writer.writerows([escaped(cells.get(title, "")) for title in header] for cells in rows)
     content = out.getvalue()
     # Without the byte-order mark, Excel reads UTF-8 in the local code page.
     return content if content.isascii() else "\ufeff" + content
@@ -102,7 +103,7 @@ def blocks(plan: Plan) -> Iterator[tuple[Route | None, list[Cells]]]:
     problem = plan.problem
     labels, carried = display.vehicle_labels(problem), carried_titles(problem)
     estimate = f"estimate at {3.6 / pace(problem):g} km/h" if estimate_note(problem) else ""
-    record = options.record(problem)
+    record, window = options.record(problem), functools.cache(functools.partial(window_cell, problem))
     for route in plan.routes:
         shared = dict(zip(_ROUTE, display.route_times(problem, route), strict=True))
         shared |= {"vehicle": labels[route.vehicle.id], "travel_estimate": estimate}
@@ -114,7 +115,7 @@ def blocks(plan: Plan) -> Iterator[tuple[Route | None, list[Cells]]]:
             else:
                 cells = _pause_cells(problem, route.vehicle, step)
             cells |= display.stop_times(problem, step)._asdict()
-            rows.append(cells | shared | {"window": window_cell(problem, step.window)})
+            rows.append(cells | shared | {"window": window(step.window)})
         for cells in rows[:1]:
             cells[options.TITLE] = record
         yield route, rows

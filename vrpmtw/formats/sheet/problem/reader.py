@@ -13,6 +13,7 @@ import numpy as np
 from vrpmtw.base import values
 from vrpmtw.base.errors import InputError
 from vrpmtw.base.limits import MAX_LOCATIONS, MAX_VEHICLES, MAX_VISITS
+from vrpmtw.base.memory import collector_paused
 from vrpmtw.base.text import AnyPath, at, note, read_bytes, source_name, warn
 from vrpmtw.formats.sheet import dates, windows
 from vrpmtw.formats.sheet.breaks import Rest, read_breaks
@@ -31,6 +32,7 @@ from vrpmtw.model.problem import DEFAULT_ROAD_SPEED, Problem
 from vrpmtw.model.vehicle import Vehicle
 
 
+@collector_paused()
 def parse(
     data: bytes,
     source: str,

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import dataclasses
+import functools
+import itertools
 import math
 import re
 from collections.abc import Mapping, Sequence
@@ -30,8 +32,7 @@ class Roster:
     ) -> None:
         self._depots, self._calendar = depots, calendar
         self.vehicles: list[Vehicle] = []
-        self._ids: dict[str, set[int]] = {}
-        self._names: dict[str, None] = {}
+        self._entries: list[tuple[Kind, str, int]] = []  # each one's kind, and its name and number on any day
         by_kind = [self._by_day(kind) if kind.count else {} for kind in kinds]
         total = sum(kind.count * len(worked) for kind, worked in zip(kinds, by_kind, strict=True))
         if total > MAX_VEHICLES:
@@ -47,32 +48,28 @@ class Roster:
                 )
         if idle := [dates.name(day) for day in calendar.days if day and not any(day in w for w in by_kind)]:
             warnings.append(f"no vehicle works on {listing(idle)}, though stops have windows then.")
-        # "2" could mean "Van 2" as well as the second vehicle.
-        by_number = not any(
-            re.search(r"\d", kind.vehicle.name) or (kind.vehicle.name and kind.count > 1) for kind in kinds
-        )
         for day in calendar.days:
-            number = 0
-            for kind, worked in zip(kinds, by_kind, strict=True):
+            for kind, worked, before in zip(
+                kinds, by_kind, itertools.accumulate([0, *(k.count for k in kinds)]), strict=False
+            ):
                 for copy in range(1, kind.count + 1) if day in worked else ():
-                    own = kind.vehicle.name
-                    name = f"{own} {copy}" if own and kind.count > 1 else own
-                    self._add(worked[day], name, number + copy, calendar.title(day))
-                    aliases = (
-                        own,
-                        name,
-                        kind.driver,
-                        self.vehicles[-1].name,
-                        str(number + copy) * (by_number or not own),
-                    )
-                    for alias in filter(None, aliases):
-                        self._ids.setdefault(_key(alias), set()).add(len(self.vehicles))
-                number += kind.count
+                    self._add(worked[day], kind, copy, before + copy, calendar.title(day))
 
-    def _add(self, vehicle: Vehicle, name: str, number: int, on_day: str) -> None:
-        self._names[name or str(number)] = None
-        name = f"{name or f'Vehicle {number}'}{on_day}" if on_day else name
+    def _add(self, vehicle: Vehicle, kind: Kind, copy: int, number: int, on_day: str) -> None:
+        own = f"{vehicle.name} {copy}" if vehicle.name and kind.count > 1 else vehicle.name
+        name = f"{own or f'Vehicle {number}'}{on_day}" if on_day else own
+        self._entries.append((kind, own, number))
         self.vehicles.append(vehicle if name == vehicle.name else dataclasses.replace(vehicle, name=name))
+
+    @functools.cached_property
+    def _ids(self) -> dict[str, set[int]]:
+        found: dict[str, set[int]] = {}
+        by_number = not any(re.search(r"\d", own) for _, own, _ in self._entries)  # else "2" could be "Van 2"
+        for at, (kind, own, number) in enumerate(self._entries):
+            counted = str(number) if by_number or not own else ""
+            for alias in filter(None, (kind.vehicle.name, own, kind.driver, self.vehicles[at].name, counted)):
+                found.setdefault(_key(alias), set()).add(at + 1)
+        return found
 
     def allowed(self, cell: str) -> frozenset[int]:
         """The ids of the vehicles that a stop's cell names: by name, kind, driver or number."""
@@ -85,8 +82,9 @@ class Roster:
             if not found and languages.meaning("labels", word) == "fleet":
                 found = self._ids.get(number)
             if not found and name.strip():
-                known = listing(map(quoted, self._names), 5)
-                advice = " Name the vehicles in a fleet table." if next(iter(self._names)).isdecimal() else ""
+                names = {own or str(number): None for _, own, number in self._entries[:100]}
+                known = listing(map(quoted, names), 5)
+                advice = "" if self._entries[0][1] else " Name the vehicles in a fleet table."
                 raise InputError(f"the fleet has no vehicle {quoted(name.strip())}; it has {known}.{advice}")
             ids |= found or set()
         return frozenset(ids)
