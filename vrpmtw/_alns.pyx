@@ -6,9 +6,10 @@ from libc.stdlib cimport calloc, free
 from libc.string cimport memset
 
 from vrpmtw._base cimport (
-    Random, Ranked, add, any_of, below, clear, free_set, init_set, resized, select, sort_few, uniform, zeroed,
+    Random, Ranked, add, add_unless_negative, any_of, below, clear, free_set, init_set, resized, select,
+    sort_few, uniform, zeroed,
 )
-from vrpmtw._insertion cimport admits, improve_insertion
+from vrpmtw._insertion cimport admits, improve_insertion, improve_on_routes
 from vrpmtw._labels cimport Node, Task
 from vrpmtw._model cimport NONE, Data, Kind, is_shipment
 from vrpmtw._neighbours cimport closeness
@@ -100,7 +101,7 @@ cdef class Operators:
         """Strings from the routes that pass closest to the seed (Christiaens and Vanden Berghe's SISR)."""
         cdef Random* random = self.solution.random
         cdef const int* neighbours = self.solution.neighbours.of(seed)
-        cdef int index, vehicle, served = self.solution.served
+        cdef int index, vehicle, served = self.solution.served()
         cdef double mean_route = served / fmax(1, self.solution.used.count)
         cdef double longest = fmax(1, fmin(self.settings.longest_string, mean_route))
         cdef double most_strings = fmax(0, fmin(4 * self.settings.mean_removed / (1 + longest) - 1, 99))
@@ -155,8 +156,7 @@ cdef class Operators:
         clear(&self.seen)
         neighbours = self.solution.neighbours.of(request)
         for rank in range(min(self.settings.reach, self.solution.neighbours.count)):
-            if vehicle_of[neighbours[rank]] != NONE:
-                add(&self.seen, vehicle_of[neighbours[rank]])
+            add_unless_negative(&self.seen, vehicle_of[neighbours[rank]])
         for rank in range(self.solution.touched.count):
             if self.solution.used.places[self.solution.touched.items[rank]]:
                 add(&self.seen, self.solution.touched.items[rank])
@@ -170,8 +170,6 @@ cdef class Operators:
         cdef const Data* data = self.solution.data
         cdef Pricing* pricing = &self.solution.pricing
         cdef const Ranked* pending = self.solution.ranked
-        cdef const Set* vehicles
-        cdef Route* route
         cdef int count = self.solution.list_pending(seed), index, rank, request
         cdef double savings = 0, room, advance = 0
         cdef Insertion best
@@ -195,11 +193,7 @@ cdef class Operators:
             best.cost, best.vehicle = self.solution.price_unassigned(request) + min(room, 0.0), NONE
             if advance and room > 0 and not data.required[request]:
                 best.cost += min(room, advance)
-            vehicles = self.routes_near(request)
-            for rank in range(vehicles.count):
-                route = self.solution.routes + vehicles.items[rank]
-                if admits(data, route, request):
-                    improve_insertion(pricing, route, request, &best)
+            improve_on_routes(pricing, self.solution.routes, self.routes_near(request), request, &best)
             self.solution.try_idle_vehicles(request, &best)
             if best.vehicle != NONE:
                 if best.cost > self.solution.price_unassigned(request):
@@ -226,7 +220,7 @@ cdef class PaperOperators:
         free(self.changed)
 
     cdef int remove(self, Removal removal, int fewest, int most) except -1 nogil:
-        cdef int served = self.solution.served
+        cdef int served = self.solution.served()
         # A small problem would otherwise always lose all its visits.
         most = max(1, min(most, served))
         fewest = max(1, min(fewest, served // 4, most))

@@ -52,6 +52,7 @@ cdef class Annealer:
                 outcome = self.segment(choices, count, repair, iterations)
         finally:
             self.solution.model.busy, self.solution.pricing.blink = False, 0
+            self.solution.pricing.no_short_cuts = self.solution.data.metric
         return outcome
 
     cdef int segment(
@@ -83,7 +84,7 @@ cdef class Annealer:
     cdef int iterate(self, Removal removal, Repair repair) except -1 nogil:
         cdef double allowance = -self.settings.temperature * log(1 - uniform(self.solution.random)), change
         cdef int seed = NONE
-        cdef bint finished = True
+        cdef bint finished = True, hurries
         if self.settings.adds_routes_when_served:
             if self.solution.totals.unassigned <= self.solution.best.unassigned:
                 self.solution.max_routes = self.solution.data.vehicles
@@ -98,10 +99,10 @@ cdef class Annealer:
         if self.solution.data.has_reloads:
             self.solution.drop_reloads(0.5)
         if repair == GREEDY:
-            # Where a detour can be a short cut, giving up early is a guess, so it is not always made.
-            finished = self.operators.insert_greedily(
-                seed, allowance if self.solution.data.metric or below(self.solution.random, 16) else INFINITY
-            )
+            # To hurry is to trust that no detour is a short cut. A guess at that is not always made.
+            hurries = self.solution.data.metric or below(self.solution.random, 16)
+            self.solution.pricing.no_short_cuts = hurries
+            finished = self.operators.insert_greedily(seed, allowance if hurries else INFINITY)
         else:
             self.paper.insert_by_regret(0.5 if repair == NOISY_REGRET else 0)
         if self.solution.data.has_reloads and finished:

@@ -14,6 +14,8 @@ cdef extern from *:
     }
     #else
     #define vrpmtw_lowest_bit __builtin_ctzll
+    #undef CYTHON_INLINE
+    #define CYTHON_INLINE inline __attribute__((always_inline))
     #endif
     """
     const bint DEBUG "VRPMTW_DEBUG"
@@ -59,6 +61,14 @@ cdef inline bint add(Set* members, int item) noexcept nogil:
     members.count += 1
     members.places[item] = members.count
     return True
+
+
+cdef inline void add_unless_negative(Set* members, int item) noexcept nogil:
+    """The same without a branch, for an item of -1 or more and a set from `init_set`."""
+    cdef int is_new = (members.places[item] == 0) & (item >= 0)
+    members.items[members.count] = item
+    members.count += is_new
+    members.places[item] += is_new * members.count
 
 
 cdef inline void discard(Set* members, int item) noexcept nogil:
@@ -121,8 +131,8 @@ cdef inline void* zeroed(size_t count, size_t size) except NULL:
 
 
 cdef inline int init_set(Set* members, int bound) except -1:
-    members.items = <int*> zeroed(2 * bound, sizeof(int))
-    members.places = members.items + bound
+    members.items = <int*> zeroed(2 * bound + 2, sizeof(int))
+    members.places = members.items + bound + 2
     return 0
 
 

@@ -32,6 +32,33 @@ cdef struct Candidate:
 
 cdef int improve_insertion(Pricing* pricing, Route* route, int request, Insertion* best) except -1 nogil:
     """Replace `best` if this route, which `admits` the request, has a cheaper place for it."""
+    return improve_on_route(pricing, route, request, best)
+
+
+cdef int improve_on_routes(
+    Pricing* pricing, Route* routes, const Set* vehicles, int request, Insertion* best
+) except -1 nogil:
+    """The same for each of these vehicles that admits it."""
+    cdef const Data* data = pricing.data
+    cdef const int* vehicle = vehicles.items
+    cdef const int* end = vehicle + vehicles.count
+    cdef int[64] admitting
+    cdef int index, count
+    while vehicle < end:
+        # Which vehicles are full is hard to predict, so they are weeded out without a branch.
+        count = 0
+        while vehicle < end and count < 64:
+            admitting[count] = vehicle[0]
+            count += admits(data, routes + vehicle[0], request)
+            vehicle += 1
+        for index in range(count):
+            improve_on_route(pricing, routes + admitting[index], request, best)
+    return 0
+
+
+cdef inline int improve_on_route(
+    Pricing* pricing, Route* route, int request, Insertion* best
+) except -1 nogil:
     cdef const Data* data = pricing.data
     cdef const Kind* kind = route.kind
     if not data.plain_labels:

@@ -22,13 +22,13 @@ cdef struct Stack:
     void* items
     size_t room  # bytes
 
+# `_screen_avx2.h` loads `leg_cost` with `earliest`, and `work` with the next node's `latest`: keep the order.
 cdef struct Node:
+    double latest  # ls
     int location
     int step  # -1 at the route's two ends
     double leg_cost  # to the next node
     double earliest  # es
-    double latest  # ls
-    double work
     double gap  # work, and travel to the next node
     double release  # of the trip that begins here
     const Window* windows
@@ -38,6 +38,7 @@ cdef struct Node:
     short carried  # shipments on board afterwards
     int prefix_end  # its prefix labels follow those of the node before
     int suffix_end  # its suffix labels follow those of the node after
+    double work
 
 # Nodes 0 and size + 1 are the vehicle's start and end. Labels are built on demand, as two stacks.
 cdef struct Timeline:
@@ -48,6 +49,7 @@ cdef struct Timeline:
     Stack suffixes
     int prefixed  # how many of the first nodes have prefix labels
     int suffixed  # how many of the last nodes have suffix labels
+    bint has_releases
     double tolerance
 
 cdef int reserve_nodes(Timeline* line, int size) except -1 nogil

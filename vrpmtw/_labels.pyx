@@ -30,7 +30,7 @@ cdef int copy_timeline(Timeline* target, const Timeline* source, size_t label_si
     if source.suffixed:
         copy_stack(&target.suffixes, &source.suffixes, end[-source.suffixed].suffix_end, label_size)
     memcpy(target.nodes, source.nodes, (source.size + 2) * sizeof(Node))
-    target.size, target.tolerance = source.size, source.tolerance
+    target.size, target.tolerance, target.has_releases = source.size, source.tolerance, source.has_releases
     target.prefixed, target.suffixed = source.prefixed, source.suffixed
     return 0
 
@@ -41,13 +41,17 @@ cdef void free_timeline(Timeline* line) noexcept nogil:
     free(line.suffixes.items)
 
 
-cdef inline int update_earliest(Timeline* line, int first, int last, double tolerance) noexcept nogil:
+cdef inline int update_earliest(
+    Timeline* line, int first, int last, double tolerance, bint has_releases
+) noexcept nogil:
     cdef Node* node = line.nodes + first - 1
     cdef double start = node.earliest, missed
     cdef int position, window, loosened = last
     for position in range(first, line.size + 2):
-        start = max(start + node.gap, node[1].release)
+        start += node.gap
         node += 1
+        if has_releases:
+            start = max(start, node.release)
         missed, window = start - tolerance, node.early
         while window and node.windows[window - 1].closes >= missed:
             window -= 1
@@ -95,7 +99,11 @@ cdef int update_slack(Timeline* line, int first, int last) noexcept nogil:
     `last` may be `first - 1`: a single leg. Returns the position of the first node that misses all its
     windows, after which only an update of the whole line is valid, or 0.
     """
-    cdef int missed = update_earliest(line, first, last, line.tolerance)
+    cdef int missed
+    if line.has_releases:
+        missed = update_earliest(line, first, last, line.tolerance, True)
+    else:
+        missed = update_earliest(line, first, last, line.tolerance, False)
     if not missed:
         update_latest(line, first, last)
     return missed
@@ -297,14 +305,14 @@ cdef int fix_windows(Timeline* line) except -1 nogil:
         if label.duration < shortest - line.tolerance:
             shortest, departure = label.duration, max(opens, label.earliest - label.duration)
     nodes.earliest = departure
-    cdef int missed = update_earliest(line, 1, last, line.tolerance)
+    cdef int missed = update_earliest(line, 1, last, line.tolerance, False)
     if missed or nodes[last].earliest - departure > shortest + tolerance:
-        update_earliest(line, 1, last, tolerance)
+        update_earliest(line, 1, last, tolerance, False)
     for position in range(1, last):
         nodes[position].windows += nodes[position].early
         nodes[position].count, nodes[position].early, nodes[position].late = 1, 0, 0
     update_latest(line, 0, last - 1)
     nodes.earliest = max(opens, min(departure, nodes.latest))
-    update_earliest(line, 1, last, tolerance)
+    update_earliest(line, 1, last, tolerance, False)
     line.prefixed = line.suffixed = 0
     return 0

@@ -95,10 +95,10 @@ cdef inline bint fits_at_departure(
 ) noexcept nogil:
     cdef int unit
     cdef const double* delivery = data.delivery + job * data.units
+    cdef bint fits = True
     for unit in range(data.units):
-        if loads[unit] + delivery[unit] > load_limit(kind.capacity[unit]):
-            return False
-    return True
+        fits &= loads[unit] + delivery[unit] <= load_limit(kind.capacity[unit])
+    return fits
 
 
 cdef inline bint job_fits(const Data* data, const Kind* kind, const LegLoad* leg, int job) noexcept nogil:

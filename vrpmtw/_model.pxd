@@ -89,11 +89,11 @@ cdef class Model:
 
 
 cdef inline int request_of(const Data* data, int task) noexcept nogil:
-    return task - (data.has_shipments and data.type[task] == DELIVERY)
+    return task - (data.type[task] == DELIVERY)
 
 
 cdef inline bint is_shipment(const Data* data, int request) noexcept nogil:
-    return data.has_shipments and data.type[request] == PICKUP
+    return data.type[request] == PICKUP
 
 
 cdef inline const Task* task_after(const Data* data, const Kind* kind, int step, int location) noexcept nogil:

@@ -8,6 +8,7 @@ from libc.string cimport memcpy
 import numpy as np
 
 from vrpmtw._base cimport zeroed
+from vrpmtw._screen cimport has_avx2
 from vrpmtw._timetable cimport MOST_BREAKS
 from vrpmtw._travel cimport Point
 
@@ -41,7 +42,7 @@ cdef class Model:
             raise ValueError("a model needs a kind of vehicle, and a small tolerance")
         data.steps, data.tasks, data.units = count, np.count_nonzero(types != RELOAD), units
         in_pairs = np.array_equal(np.flatnonzero(types == PICKUP) + 1, np.flatnonzero(types == DELIVERY))
-        if not (in_pairs and np.isin(types[: data.tasks], [JOB, PICKUP, DELIVERY]).all()):
+        if not (in_pairs and set(types[: data.tasks].tolist()) <= {JOB, PICKUP, DELIVERY}):
             raise ValueError("each delivery must follow its pickup, and the reloads all tasks")
         data.tolerance, data.shared_setups = arrays.tolerance, arrays.shared_setups
         data.has_shipments, data.has_reloads = (types == PICKUP).any(), data.tasks < count
@@ -51,7 +52,8 @@ cdef class Model:
             raise ValueError("shipments and reloads have no fast path")
         data.type = <int*> self.copy_of(types, np.intc, (count,))
         data.importance = <long long*> self.copy_of(arrays.importance, np.longlong, (count,))
-        data.required = <int*> self.copy_of(np.clip(arrays.required, 0, 2), np.intc, (count,))
+        required = np.where(types == JOB, np.not_equal(arrays.required, 0), 2 * (types == PICKUP))
+        data.required = <int*> self.copy_of(required, np.intc, (count,))
         data.prize = <double*> self.copy_of(arrays.prize, np.double, (count,))
         data.least_cost = <double*> self.copy_of(arrays.least_cost, np.double, (count,))
 
@@ -156,6 +158,7 @@ cdef class Model:
     cdef int read_travel(self, Travel* travel, object given, bint with_distance) except -1:
         cdef const double[:, ::1] points = given.points
         travel.time.scale, travel.cost.scale = given.time_scale, given.cost_scale
+        travel.vectorised = has_avx2() and given.vectorised
         if points is not None:
             if points.shape[1] != 3 or not points.shape[0]:
                 raise ValueError("a point has three coordinates")

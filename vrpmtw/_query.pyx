@@ -26,7 +26,8 @@ cdef dict OBSTACLES = {
 
 def is_better(one, other):
     """Whether the first rank is better than the second."""
-    cdef Totals first = Totals(one[0], one[1], one[2], 0), second = Totals(other[0], other[1], other[2], 0)
+    cdef Totals first = Totals(one[0], one[1], 0, one[2], 0)
+    cdef Totals second = Totals(other[0], other[1], 0, other[2], 0)
     return outranks(&first, &second)
 
 

@@ -5,6 +5,7 @@ from libc.math cimport fabs
 cdef struct Totals:
     long long lost_importance
     int unassigned  # tasks without a prize
+    int declined  # those with one, which count only through the cost
     double cost  # the routes but for their timing, and the prizes forgone
     double timing_cost  # waiting, overtime and the prices of windows
 

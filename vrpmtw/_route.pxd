@@ -46,6 +46,7 @@ cdef struct Pricing:
     double timing_share  # of the cost of timing; at 0, labels are built only to test feasibility
     bint fixed_windows  # the paper's other representation: a visit keeps the window it was inserted in
     double blink  # the chance of overlooking a position
+    bint no_short_cuts  # known, or guessed for one iteration
     Random random
     Route trial
     Route audit
@@ -53,6 +54,7 @@ cdef struct Pricing:
     int longest  # no route has more steps
     Call* calls
     Drop* drops
+    int* positions
 
 cdef int init_pricing(Pricing* pricing, const Data* data) except -1
 cdef void free_pricing(Pricing* pricing) noexcept nogil

@@ -19,11 +19,12 @@ from vrpmtw._travel cimport leg_cost, leg_time
 
 
 cdef int init_pricing(Pricing* pricing, const Data* data) except -1:
-    pricing.data, pricing.timing_share = data, 1
+    pricing.data, pricing.timing_share, pricing.no_short_cuts = data, 1, data.metric
     # A trip may be empty, as a reload can be a short cut, or the place to wait for goods.
     pricing.longest = data.tasks * (3 if data.has_reloads else 1) + 8
     pricing.calls = <Call*> zeroed(pricing.longest + 4, sizeof(Call))
     pricing.drops = <Drop*> zeroed(pricing.longest + 4, sizeof(Drop))
+    pricing.positions = <int*> zeroed(2 * (pricing.longest + 4), sizeof(int))
     pricing.timetable.barred = <uint32_t*> zeroed(pricing.longest + 4, sizeof(uint32_t))
     return 0
 
@@ -34,6 +35,7 @@ cdef void free_pricing(Pricing* pricing) noexcept nogil:
     free_timetable(&pricing.timetable)
     free(pricing.calls)
     free(pricing.drops)
+    free(pricing.positions)
 
 
 cdef void free_route(Route* route) noexcept nogil:
@@ -167,6 +169,7 @@ cdef int set_steps(Pricing* pricing, Route* route, const int* steps, int count) 
     cdef int position, fault
     reserve(pricing.data, route, count)
     route.line.size, route.line.tolerance = count, pricing.data.tolerance
+    route.line.has_releases = pricing.data.has_releases
     for position in range(count + 2):
         node = route.line.nodes + position
         node.earliest, node.latest, node.release, node.carried = kind.shift.opens, kind.shift.closes, 0, 0
@@ -187,6 +190,13 @@ cdef int set_steps(Pricing* pricing, Route* route, const int* steps, int count) 
     return fault
 
 
+cdef inline bint only_reloads(const Data* data, const Timeline* line) noexcept nogil:
+    cdef int position = 1
+    while line.nodes[position].step >= data.tasks:
+        position += 1
+    return position > line.size > 0
+
+
 cdef int keep_own_steps(Pricing* pricing, Route* route, const int* vehicle_of, bint whole) except -1 nogil:
     """Close the gaps of tasks that now belong elsewhere, and of DROPPED reloads. Returns as `settle` does.
 
@@ -194,17 +204,13 @@ cdef int keep_own_steps(Pricing* pricing, Route* route, const int* vehicle_of, b
     """
     cdef const Data* data = pricing.data
     cdef Node* nodes = route.line.nodes
-    cdef int position, step, kept = 1, first = 0, last = 0, tasks = 0, size = route.line.size
+    cdef int position, step, kept = 1, first = 0, last = 0, size = route.line.size, vehicle = route.vehicle
+    cdef unsigned int task_count = data.tasks
     cdef bint after_gap = False
     cdef double travel
     for position in range(1, size + 2):
         step = nodes[position].step
-        if 0 <= step < data.tasks:
-            if vehicle_of[step] != route.vehicle:
-                after_gap = True
-                continue
-            tasks += 1
-        elif step == DROPPED:
+        if vehicle_of[step] != vehicle if <unsigned int> step < task_count else step == DROPPED:
             after_gap = True
             continue
         if kept < position:
@@ -218,7 +224,7 @@ cdef int keep_own_steps(Pricing* pricing, Route* route, const int* vehicle_of, b
                 nodes[kept].gap, last = nodes[kept].work + travel, kept
         kept += 1
     route.line.size = kept - 2
-    if route.line.size and not tasks:
+    if data.has_reloads and only_reloads(data, &route.line):
         return set_steps(pricing, route, NULL, 0)
     if whole:
         return settle_whole(pricing, route)

@@ -5,6 +5,18 @@ from libc.stdint cimport uint64_t
 from vrpmtw._labels cimport Node, Task, Timeline
 from vrpmtw._travel cimport Travel, straight
 
+cdef extern from "_screen_avx2.h" nogil:
+    ctypedef struct Fields "vrpmtw_nodes":
+        const int* location
+        const double* leg_cost
+        const double* work
+    bint has_avx2 "vrpmtw_has_avx2" ()
+    uint64_t screen_plane "vrpmtw_screen_plane" (
+        Fields nodes, size_t stride, int count, const double* points, int location, double grain,
+        double nudge, double first_way, double last_way, double time_scale, double cost_scale, double ceiling,
+        double work,
+    )
+
 
 cdef inline uint64_t screen(
     const Travel* travel, const Node* node, int count, int location, double ceiling, double work
@@ -22,16 +34,17 @@ cdef inline uint64_t screen(
     cdef const double* cost_in = travel.cost.reaching + row
     cdef const double* cost_out = travel.cost.leaving + row
     cdef const Node* before = node + count
-    cdef double cost, time
+    cdef double cost, time, late
     cdef bint in_time
     cdef uint64_t passed = 0
     if cost_in == time_in and travel.time.scale == 1 == travel.cost.scale:
         # Where the cost of driving is its time, half the work does.
         while before > node:
+            time = time_out[before.location]
             before -= 1
-            time = time_in[before.location] + time_out[before[1].location]
-            in_time = before.earliest + before.work + work + time <= before[1].latest
-            passed = 2 * passed + ((time - before.leg_cost < ceiling) & in_time)
+            time += time_in[before.location]
+            late = before.earliest + before.work + work + time - before[1].latest
+            passed += passed + (max(late, time - before.leg_cost - ceiling) < 0)
     while before > node:
         before -= 1
         cost = (cost_in[before.location] + cost_out[before[1].location]) * travel.cost.scale - before.leg_cost
@@ -48,6 +61,12 @@ cdef inline uint64_t screen_by_points(
     cdef double way_in, way_out = straight(travel, location, before.location), both
     cdef bint in_time
     cdef uint64_t passed = 0
+    if travel.vectorised and count >= 4 and not travel.radius:
+        return screen_plane(
+            Fields(&node.location, &node.leg_cost, &node.work), sizeof(Node), count, &travel.points.x,
+            location, travel.grain, travel.nudge, straight(travel, location, node.location), way_out,
+            travel.time.scale, travel.cost.scale, ceiling, work,
+        )
     while before > node:
         before -= 1
         way_in = straight(travel, location, before.location)

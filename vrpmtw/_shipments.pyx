@@ -1,8 +1,10 @@
 """The best pair of places for a shipment: a sweep from each place of its pickup prices every delivery."""
 
 from libc.math cimport INFINITY
+from libc.stdint cimport uint64_t
 
-from vrpmtw._labels cimport Node, Task
+from vrpmtw._base cimport lowest_bit
+from vrpmtw._labels cimport Node, Task, window_between
 from vrpmtw._limits cimport added_distance, allows_driving, limits_driving
 from vrpmtw._loads cimport on_leg, shipment_fits
 from vrpmtw._model cimport NONE, Data, Kind, task_after
@@ -10,6 +12,7 @@ from vrpmtw._route cimport (
     Drop, blinks, improve_by_retiming, improve_by_timetable, is_timed, place_after, shared_timing_cost,
     timing_saving,
 )
+from vrpmtw._screen cimport screen
 from vrpmtw._timetable cimport Call
 from vrpmtw._travel cimport cost_through, leg_cost, leg_time, time_into
 from vrpmtw._walk cimport rejoins, setup_change, start_from
@@ -27,55 +30,89 @@ cdef int improve_shipment(Pricing* pricing, Route* route, int pickup, Insertion*
     cdef const Data* data = pricing.data
     cdef const Kind* kind = route.kind
     cdef const Node* node
-    cdef const Task* loosest = kind.tasks + 2 * pickup + 1
-    cdef double last_close = loosest.windows[loosest.count - 1].closes + data.tolerance
-    cdef int position, listed = route.line.size + 1
+    cdef int* fetches = pricing.positions
+    cdef double ceiling = best.cost + shared_timing_cost(pricing, route)
+    cdef int index, count = list_positions(pricing, route, pickup, 0, ceiling, fetches)
+    if not count:
+        return 0
+    cdef int* drops = fetches + count
+    cdef int drop_count = list_positions(pricing, route, pickup + 1, fetches[0], ceiling, drops)
+    cdef bint priced_drops = False
     cdef Fetch fetch
     fetch.pickup = pickup
-    for position in range(route.line.size + 1):
-        node = route.line.nodes + position
-        if node.earliest > last_close:
+    for index in range(count if drop_count else 0):
+        fetch.position, node = fetches[index], route.line.nodes + fetches[index]
+        if fetch.position > drops[drop_count - 1]:
             break
-        if node[1].latest < loosest.windows.opens - data.tolerance and not data.shared_setups:
-            continue
-        fetch.position, fetch.task = position, task_after(data, kind, pickup, node.location)
+        fetch.task = task_after(data, kind, pickup, node.location)
         fetch.travel_in = time_into(&kind.travel, node.location, data.location[pickup])
         fetch.leaving = fetch.task.work + start_from(
             fetch.task, node.earliest + node.work + fetch.travel_in, data.tolerance
         )
-        if (
-            fetch.leaving == INFINITY
-            or not shipment_fits(data, kind, on_leg(data, route.loads, position), pickup)
+        if fetch.leaving == INFINITY or not shipment_fits(
+            data, kind, on_leg(data, route.loads, fetch.position), pickup
         ):
             continue
-        if fetch.leaving > node[1].latest + data.tolerance and not data.shared_setups:
-            continue
         deliver_at_once(pricing, route, &fetch, best)
-        if 0 <= node[1].step < data.tasks:
-            if listed > position + 1:
-                listed = position + 1
-                list_drops(pricing, route, pickup + 1, listed)
-            deliver_later(pricing, route, &fetch, best)
+        if fetch.position < drops[drop_count - 1] and node[1].step < data.tasks:
+            if not priced_drops:
+                priced_drops = True
+                price_drops(pricing, route, pickup + 1, fetch.position + 1, drops, drop_count)
+            deliver_later(pricing, route, &fetch, drops[drop_count - 1], best)
     return 0
 
 
-cdef void list_drops(Pricing* pricing, const Route* route, int delivery, int first) noexcept nogil:
-    """What the delivery adds after each node from `first` on. Its cost is infinite where it is too late."""
+cdef inline int list_positions(
+    const Pricing* pricing, const Route* route, int step, int first, double ceiling, int* positions
+) noexcept nogil:
+    """Where one end may go. If no detour is a short cut, it must fit there even without the other end."""
+    cdef const Kind* kind = route.kind
+    cdef const Task* task = kind.tasks + 2 * step + 1  # without its setup
+    cdef const Node* node
+    cdef int position, count = 0, end = route.line.size + 1, location = pricing.data.location[step]
+    cdef double tolerance = route.line.tolerance, ready, due
+    cdef uint64_t passed
+    if not pricing.no_short_cuts or pricing.data.shared_setups:
+        for position in range(first, end):
+            if route.line.nodes[position].earliest > task.windows[task.count - 1].closes + tolerance:
+                break
+            positions[count], count = position, count + 1
+        return count
+    while first < end:
+        passed = screen(
+            &kind.travel, route.line.nodes + first, min(64, end - first), location, ceiling,
+            task.work - tolerance
+        )
+        while passed:
+            position, passed = first + lowest_bit(passed), passed & (passed - 1)
+            node = route.line.nodes + position
+            ready = node.earliest + node.work + time_into(&kind.travel, node.location, location)
+            due = node[1].latest - leg_time(&kind.travel, location, node[1].location) - task.work
+            positions[count] = position
+            count += window_between(task, ready, due, tolerance) >= 0
+        first += 64
+    return count
+
+
+cdef void price_drops(
+    Pricing* pricing, const Route* route, int delivery, int first, const int* positions, int count
+) noexcept nogil:
+    """What the delivery adds after each node from `first` on: infinite, but at these positions."""
     cdef const Data* data = pricing.data
     cdef const Kind* kind = route.kind
     cdef const Node* node
-    cdef const Task* task
     cdef Drop* drop
     cdef int position, location = data.location[delivery]
     cdef double least_cost = INFINITY, least_added = INFINITY, work
-    for position in range(route.line.size, first - 1, -1):
+    for position in range(positions[count - 1], first - 1, -1):
         node, drop = route.line.nodes + position, pricing.drops + position
-        task = task_after(data, kind, delivery, node.location)
         if node[1].step >= data.tasks:
             least_cost = least_added = INFINITY  # No shipment passes a reload.
         drop.cost = drop.added = INFINITY
-        if data.shared_setups or task.windows.opens + task.work <= node[1].latest + data.tolerance:
-            work = task.work + setup_change(data, kind, node + 1, location)
+        if count and positions[count - 1] == position:
+            count -= 1
+            work = task_after(data, kind, delivery, node.location).work
+            work += setup_change(data, kind, node + 1, location)
             drop.cost = cost_through(&kind.travel, node.location, location, node[1].location) - node.leg_cost
             drop.cost += kind.work_price * work
             drop.added = time_into(&kind.travel, node.location, location) + work - (node.gap - node.work)
@@ -136,7 +173,9 @@ cdef inline int deliver_at_once(
     return 0
 
 
-cdef int deliver_later(Pricing* pricing, Route* route, const Fetch* fetch, Insertion* best) except -1 nogil:
+cdef int deliver_later(
+    Pricing* pricing, Route* route, const Fetch* fetch, int last, Insertion* best
+) except -1 nogil:
     """Carry the shipment past one node after another, until a window is missed or the hold is full."""
     cdef const Data* data = pricing.data
     cdef const Kind* kind = route.kind
@@ -157,7 +196,7 @@ cdef int deliver_later(Pricing* pricing, Route* route, const Fetch* fetch, Inser
     cdef bint plain
     cost += kind.work_price * (fetch.task.work + setup)
     call[0] = Call(fetch.travel_in, fetch.task[0])
-    for position in range(fetch.position + 1, route.line.size + 1):
+    for position in range(fetch.position + 1, last + 1):
         node, drop, call = node + 1, drop + 1, call + 1
         if node.step >= data.tasks or not cost + drop.least_cost - savable < best.cost:
             break

@@ -20,7 +20,7 @@ cdef class Solution:
     cdef Random* random
     cdef Route* routes  # by vehicle
     cdef int* vehicle_of  # by task
-    cdef int served  # tasks
+    cdef int* last_seen_at  # by task: a position, which is mostly still right
     cdef Set unassigned  # requests without a prize, but for those that no route could ever take
     cdef Set declined  # the same, with a prize
     cdef bint has_prizes
@@ -65,7 +65,8 @@ cdef class Solution:
     cdef double change(self) noexcept nogil
     cdef int record(self) except -1 nogil
     cdef void add_up(self) noexcept nogil
-    cdef void assign(self, int request, int vehicle) noexcept nogil
+    cdef inline void assign(self, int request, int vehicle) noexcept nogil
+    cdef inline void place(self, int request, int vehicle) noexcept nogil
     cdef void sync(self, int vehicle) noexcept nogil
     cdef int open_route(self, int vehicle) except -1 nogil
     cdef int close_route(self, int vehicle, int fault, int focus) except -1 nogil
@@ -81,6 +82,10 @@ cdef class Solution:
     cdef int try_idle_vehicles(self, int request, Insertion* best) except -1 nogil
     cdef void retry_near(self, const Set* requests, int task, int wanted) noexcept nogil
     cdef int list_pending(self, int near) noexcept nogil
+
+    cdef inline int served(self) noexcept nogil:
+        """How many tasks."""
+        return self.data.tasks - self.totals.unassigned - self.totals.declined
 
     cdef inline double price_unassigned(self, int request) noexcept nogil:
         return self.penalty[request] + self.data.prize[request]

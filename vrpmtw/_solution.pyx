@@ -10,7 +10,7 @@ from vrpmtw._base cimport add, any_of, below, clear, discard, ensure, free_set, 
 from vrpmtw._insertion cimport admits, improve_insertion
 from vrpmtw._labels cimport Node, reserve
 from vrpmtw._limits cimport FEASIBLE
-from vrpmtw._model cimport DELIVERY, NONE, PICKUP, Kind, is_shipment, request_of
+from vrpmtw._model cimport DELIVERY, JOB, NONE, PICKUP, Kind, request_of
 from vrpmtw._rank cimport full_cost, outranks
 from vrpmtw._route cimport (
     DROPPED, copy_route, free_pricing, free_route, init_pricing, insert, keep_own_steps, set_steps,
@@ -40,8 +40,8 @@ cdef class Solution:
         self.best_steps = <Stack*> zeroed(data.vehicles, sizeof(Stack))
         self.routes = <Route*> zeroed(2 * data.vehicles, sizeof(Route))
         self.saved = self.routes + data.vehicles
-        self.vehicle_of = <int*> zeroed(2 * data.tasks, sizeof(int))
-        self.moved_from = self.vehicle_of + data.tasks
+        self.vehicle_of = <int*> zeroed(3 * data.tasks, sizeof(int))
+        self.moved_from, self.last_seen_at = self.vehicle_of + data.tasks, self.vehicle_of + 2 * data.tasks
         memset(self.vehicle_of, NONE, 2 * data.tasks * sizeof(int))
         self.alone = <unsigned char*> zeroed(data.tasks, 1)
         self.penalty = <double*> zeroed(data.tasks, sizeof(double))
@@ -89,6 +89,7 @@ cdef class Solution:
             self.has_prizes |= not data.required[request]
             self.totals.lost_importance += data.importance[request]
             self.totals.unassigned += data.required[request]
+            self.totals.declined += not data.required[request]
         self.add_up()
         self.commit()
         return self.record()
@@ -130,7 +131,7 @@ cdef class Solution:
 
     @property
     def served_count(self):
-        return self.served
+        return self.served()
 
     @property
     def extra_unassigned(self):
@@ -280,15 +281,17 @@ cdef class Solution:
         self.routes_before, self.unassigned_before = self.used.count, self.unassigned.count
 
     cdef void rollback(self) noexcept nogil:
-        cdef int index, vehicle
+        cdef int index, vehicle, request
         for index in range(self.touched.count):
             vehicle = self.touched.items[index]
             self.routes[vehicle], self.saved[index] = self.saved[index], self.routes[vehicle]
             self.sync(vehicle)
         for index in range(self.moved.count):
-            self.assign(self.moved.items[index], self.moved_from[self.moved.items[index]])
+            request = self.moved.items[index]
+            self.moved.places[request] = 0
+            self.place(request, self.moved_from[request])
+        self.moved.count = 0
         clear(&self.touched)
-        clear(&self.moved)
         self.totals, self.penalty_change = self.totals_before, 0
 
     cdef double change(self) noexcept nogil:
@@ -327,22 +330,25 @@ cdef class Solution:
         for index in range(self.data.tasks if self.has_prizes else 0):
             self.totals.cost += self.data.prize[index] * (self.vehicle_of[index] == NONE)
 
-    cdef void assign(self, int request, int vehicle) noexcept nogil:
-        cdef const Data* data = self.data
-        cdef int leaving = (vehicle == NONE) - (self.vehicle_of[request] == NONE)
-        cdef int other_end = is_shipment(data, request)
-        cdef Set* waiting = &self.unassigned
+    cdef inline void assign(self, int request, int vehicle) noexcept nogil:
+        cdef int before = self.vehicle_of[request], tasks = self.data.required[request]
+        cdef int leaving = (vehicle == NONE) - (before == NONE)
         if add(&self.moved, request):
-            self.moved_from[request] = self.vehicle_of[request]
-        self.vehicle_of[request] = self.vehicle_of[request + other_end] = vehicle
-        self.served -= leaving * (1 + other_end)
-        if self.has_prizes and not data.required[request]:
-            self.totals.cost += leaving * data.prize[request]
-            waiting = &self.declined
-        else:
-            self.totals.unassigned += leaving * (1 + other_end)
-            self.totals.lost_importance += leaving * data.importance[request]
+            self.moved_from[request] = before
+        if tasks:
+            self.totals.unassigned += leaving * tasks
+            self.totals.lost_importance += leaving * self.data.importance[request]
             self.penalty_change += leaving * self.penalty[request]
+        else:
+            self.totals.cost += leaving * self.data.prize[request]
+            self.totals.declined += leaving
+        self.place(request, vehicle)
+
+    cdef inline void place(self, int request, int vehicle) noexcept nogil:
+        """Only `assign` and `rollback` keep the totals in step with this."""
+        cdef int tasks = self.data.required[request]
+        cdef Set* waiting = &self.unassigned if tasks else &self.declined
+        self.vehicle_of[request] = self.vehicle_of[request + (tasks >> 1)] = vehicle
         if vehicle == NONE:
             add(waiting, request)
         else:
@@ -415,7 +421,7 @@ cdef class Solution:
         for index in range(1, route.line.size + 1):
             step = route.line.nodes[index].step
             if step < data.tasks and self.vehicle_of[step] == vehicle:
-                self.assign(request_of(data, step), NONE)
+                self.assign(step, NONE)  # A shipment's pickup comes first.
         if data.has_shipments:
             self.mark_whole_shipments(route, steps, count)
         for index in range(count):
@@ -425,8 +431,10 @@ cdef class Solution:
                     continue
                 reloads += 1
             else:
-                request = request_of(data, step)
-                whole = not is_shipment(data, request) or self.picked_up_on[request] < 0
+                request, whole = step, True
+                if data.has_shipments and data.type[step] != JOB:
+                    request = request_of(data, step)
+                    whole = self.picked_up_on[request] < 0
                 if not (whole and route.kind.allowed[request]):
                     if self.vehicle_of[request] != NONE:
                         self.assign(request, NONE)
@@ -480,10 +488,14 @@ cdef class Solution:
         )
 
     cdef int position_of(self, int task) noexcept nogil:
-        cdef const Node* nodes = self.routes[self.vehicle_of[task]].line.nodes
-        cdef int position = 1
-        while nodes[position].step != task:
-            position += 1
+        cdef const Route* route = self.routes + self.vehicle_of[task]
+        cdef const Node* nodes = route.line.nodes
+        cdef int position = self.last_seen_at[task]
+        if position > route.line.size or nodes[position].step != task:
+            position = 1
+            while nodes[position].step != task:
+                position += 1
+            self.last_seen_at[task] = position
         return position
 
     cdef int any_served(self) noexcept nogil:

@@ -47,7 +47,7 @@ cdef inline Window facing(const Pass* walk, const Task* task, int index) noexcep
     return Window(-task.windows[task.count - 1 - index].closes, -task.windows[task.count - 1 - index].opens)
 
 
-cdef int take_breaks(Pass* walk, Option label, double arrival) except -1 nogil:
+cdef inline int take_breaks(Pass* walk, const Option* label, double arrival) except -1 nogil:
     """List the label's ways to the end of the leg: with no more breaks, with the next one, and so on.
 
     A break starts as early as it can, and the time until then is spent driving. So `label.start` follows
@@ -56,9 +56,7 @@ cdef int take_breaks(Pass* walk, Option label, double arrival) except -1 nogil:
     cdef const Terms* terms = walk.terms
     cdef const Task* rest = NULL
     cdef Option* arrived
-    cdef Option rested
-    cdef Window window
-    cdef int index, which = label.breaks if walk.sign > 0 else terms.break_count - 1 - label.breaks
+    cdef int which = label.breaks if walk.sign > 0 else terms.break_count - 1 - label.breaks
     cdef double lead = 0, end = max(arrival, label.start), last_chance = INFINITY
     if end > walk.due:
         return 0
@@ -69,21 +67,30 @@ cdef int take_breaks(Pass* walk, Option label, double arrival) except -1 nogil:
     if end <= last_chance:
         reserve(walk.arrivals, walk.arrived + 1, sizeof(Option))
         arrived = <Option*> walk.arrivals.items + walk.arrived
-        arrived[0] = label
+        arrived[0] = label[0]
         arrived.start, arrived.busy = end, label.busy + walk.travel
         walk.arrived += 1
-    if rest == NULL or walk.barred >> which & 1:
+    if rest == NULL or max(arrival, facing(walk, rest, 0).opens - lead) + rest.work > walk.due:
         return 0
+    return 0 if walk.barred >> which & 1 else take_break(walk, label, arrival, rest, lead)
+
+
+cdef int take_break(
+    Pass* walk, const Option* label, double arrival, const Task* rest, double lead
+) except -1 nogil:
+    cdef Option rested
+    cdef Window window
+    cdef int index
     for index in range(rest.count):
         window = facing(walk, rest, index)
         if label.start <= window.closes - lead + walk.tolerance:
-            rested = label
+            rested = label[0]
             rested.start = max(label.start, window.opens - lead) + rest.work
             if rested.start > walk.due:
                 break
             rested.departure = min(label.departure, window.closes - lead - label.busy)
             rested.busy, rested.breaks = label.busy + rest.work, label.breaks + 1
-            take_breaks(walk, rested, arrival + rest.work)
+            take_breaks(walk, &rested, arrival + rest.work)
             if rested.departure == label.departure:
                 break  # A later window would only add waiting.
     return 0
@@ -97,7 +104,7 @@ cdef inline int drive(Pass* walk, const Stack* labels, int begin, int end, doubl
     for index in range(begin, end):
         label = (<const Option*> labels.items)[index]
         label.start, label.busy, label.source = label.start + work, label.busy + work, index
-        take_breaks(walk, label, label.start + walk.travel)
+        take_breaks(walk, &label, label.start + walk.travel)
     return 0
 
 

@@ -24,6 +24,7 @@ cdef struct Travel:
     double radius  # of the earth; 0 in the plane
     double grain  # a distance d is rounded to floor(d * grain + nudge) / grain, unless this is 0
     double nudge
+    bint vectorised  # `_screen.pxd` may use AVX2
 
 
 cdef inline double straight(const Travel* travel, int origin, int destination) noexcept nogil:

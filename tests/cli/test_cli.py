@@ -128,7 +128,7 @@ def test_a_warning_is_one_line(vrpmtw):
         (["run", "-o", ""], "name is empty"),
         (["run", "-"], "standard input: the file is empty"),
         (["run", "in.json", "-o", "no/plan.sol"], "its folder does not exist"),
-        (["run", "in.json", "-o", "plan.txt"], "must end in .sol, .json, .csv, .html"),
+        (["run", "in.json", "-o", "plan.txt"], "must end in .sol, .json, .csv, .xlsx, .html"),
         (["run", "in.json", "-o", "./in.json"], "would replace the input"),
         (["run", "-o", "-", "-o", "-"], "only one output"),
         (["run", "-", "--initial", "-"], "only one file"),

@@ -30,6 +30,7 @@ class Travel(NamedTuple):
     points: Floats | None = None
     radius: float = 0.0
     rounding: tuple[float, float] = (0.0, 0.0)
+    vectorised: bool = True
 
 
 def points_of(problem: Problem) -> Floats:

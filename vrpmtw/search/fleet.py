@@ -42,6 +42,8 @@ def reduce_fleet(search: Search, segment: Callable[[], object], leg: float, shar
     needed = _routes_for_the_load(search)
     fewest, since_progress, since_done = math.inf, 0.0, 0
     regime = None
+    problem = search.arrays.problem
+    tasks_a_request = 2 if len(problem.shipments) > len(problem.visits) else 1
     while (progress := budget.progress()) < share:
         if solution.extra_unassigned <= 0 and not solution.without_room:
             if search.totals().fixed_cost <= leg * solution.route_count:
@@ -63,6 +65,8 @@ def reduce_fleet(search: Search, segment: Callable[[], object], leg: float, shar
             settings.mean_removed, settings.longest_string = regime.mean_removed, regime.longest_string
         segment()
         missing = annealer.fewest_extra if settings.stops_when_served else solution.without_room
+        if settings.stops_when_served:
+            missing = math.ceil(missing / tasks_a_request)
         if missing < fewest:
             fewest, since_progress, since_done = missing, progress, budget.done
         # The more visits are missing, the sooner an attempt that makes no headway is given up.
