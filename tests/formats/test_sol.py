@@ -6,7 +6,6 @@ import pytest
 from tests.formats.test_lilim import LILIM
 from tests.formats.test_vrplib import DEPOTS, parsed
 from vrpmtw import Break, Problem, Reload, Shipment, Vehicle, Visit
-from vrpmtw.base.limits import MAX_VISITS
 from vrpmtw.bridge.schedule import make_plan
 from vrpmtw.check import check
 from vrpmtw.cli import main
@@ -89,8 +88,6 @@ def test_published_plans_have_their_stated_cost(public_data, capsys, name):
     problems = sorted((public_data / name).glob("*.vrp"))
     assert problems
     for problem in problems:
-        if problem.stem == "Flanders2" and MAX_VISITS < 30_000:
-            continue
         stated = float(re.search(r"Cost:? (\S+)", problem.with_suffix(".sol").read_text())[1])
         assert checked_cost(capsys, problem, flags) * factor == pytest.approx(stated, abs=0.005)
 

@@ -40,7 +40,7 @@ SQUARE = [[0, 1], [1, 0]]
         (lambda: Problem([], [Vehicle()], coordinates=[(0, math.nan)]), "the y is nan"),
         (lambda: Problem([], [Vehicle()]), "needs matrices or coordinates"),
         (lambda: Problem([], [], matrices=SQUARE), "no vehicle"),
-        (lambda: Problem([Visit(1)] * 20_001, [Vehicle()], matrices=SQUARE), "the limit is 20,000"),
+        (lambda: Problem([Visit(1)] * 200_001, [Vehicle()], matrices=SQUARE), "the limit is 200,000"),
     ],
 )
 def test_bad_values_are_named(build, words):

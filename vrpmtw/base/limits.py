@@ -1,8 +1,8 @@
 """The largest input that is accepted. Readers test these before they allocate."""
 
-MAX_VISITS = 20_000
-MAX_VEHICLES = 20_000
-MAX_LOCATIONS = 25_000
+MAX_VISITS = 200_000
+MAX_VEHICLES = 200_000
+MAX_LOCATIONS = 250_000
 MAX_WINDOWS = 1_000
 MAX_UNITS = 100
 MAX_BREAKS = 30  # of one vehicle

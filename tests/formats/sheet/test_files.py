@@ -202,7 +202,6 @@ REFUSED = {
     "is no workbook": zipped({"mimetype": "application/vnd.oasis.opendocument.spreadsheet"}),
     "has a password": b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1",
     "XML entities": zipped({"xl/sharedStrings.xml": '<!DOCTYPE s [<!ENTITY a "aa">]><s/>'.encode("utf-16")}),
-    "the limit is 20,000": "type,x,y\n" + ",1,1\n" * 26_000,
     "more than 1,000 windows": "type,x,y,windows\ndepot,0,0\n,1,1," + "8-9;" * 1001,
 }
 
@@ -211,6 +210,12 @@ REFUSED = {
 def test_refusals(cause):
     with pytest.raises(InputError, match=cause):
         parse(REFUSED[cause])
+
+
+def test_more_stops_than_the_limit(monkeypatch):
+    monkeypatch.setattr("vrpmtw.formats.sheet.problem.reader.MAX_VISITS", 1_000)
+    with pytest.raises(InputError, match="the limit is 1,000"):
+        parse("type,x,y\n" + ",1,1\n" * 1_002)
 
 
 def test_a_workbook_that_unpacks_beyond_the_limit(monkeypatch):
@@ -286,7 +291,7 @@ def test_a_fleet_with_two_depots_and_two_units(fleet):
         (CLEAN, "name,shift\nVan,7-11; 13-17\n", "two shifts in a day"),
         (CLEAN, "name,count\nVan,1.5\n", "count must be a whole number"),
         (CLEAN, "name,count\nVan,0\n", "lists no vehicle"),
-        (CLEAN, "name,count\nVan,20000\nBike,1\n", "the limit is 20,000"),
+        (CLEAN, "name,count\nVan,200000\nBike,1\n", "the limit is 200,000"),
         (CLEAN, "name,speed factor\nVan,0\n", r"line 2 \(Van\): speed_factor must be"),
     ],
 )
