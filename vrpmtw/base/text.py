@@ -8,8 +8,6 @@ import os
 import re
 import sys
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import BinaryIO
 
 from vrpmtw.base.errors import InputError, InputWarning
@@ -147,29 +145,37 @@ def _decode_code_page(data: bytes, source: str) -> str:
 def numbered_lines(text: str) -> list[tuple[int, str]]:
     """The stripped lines that are neither blank nor `#` comments, numbered as an editor shows them."""
     lines = text.replace("\r\n", "\n").replace("\r", "\n").split("\n")
-    stripped = ((number, line.strip()) for number, line in enumerate(lines, 1))
-    return [(number, line) for number, line in stripped if line and not line.startswith("#")]
+    return [(number, line) for number, line in enumerate(map(str.strip, lines), 1) if line and line[0] != "#"]
 
 
 def numbers(line: str) -> list[float]:
     """The numbers on a line, with white space between them."""
-    found = []
-    for word in line.split():
-        try:
-            found.append(float(word))
-        except ValueError:
-            advice = " Write decimals with a point, and only spaces between numbers." if "," in word else ""
-            raise InputError(f"{word[:40]!r} is not a number.{advice}") from None
-    return found
-
-
-@contextmanager
-def at(place: str) -> Iterator[None]:
-    """Put the place before the cause of any fault."""
     try:
-        yield
-    except InputError as error:
-        raise type(error)(f"{place}: {error}") from None
+        return list(map(float, line.split()))
+    except ValueError:
+        return [_number(word) for word in line.split()]
+
+
+def _number(word: str) -> float:
+    try:
+        return float(word)
+    except ValueError:
+        advice = " Write decimals with a point, and only spaces between numbers." if "," in word else ""
+        raise InputError(f"{word[:40]!r} is not a number.{advice}") from None
+
+
+class at:
+    """A context that puts the place before the cause of any fault. Readers enter one for each line."""
+
+    def __init__(self, place: str) -> None:
+        self.place = place
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        if isinstance(error, InputError):
+            raise type(error)(f"{self.place}: {error}") from None
 
 
 def note(message: str) -> None:

@@ -18,6 +18,7 @@ from vrpmtw.base.memory import empty_matrix
 
 Window = tuple[float, float]
 Floats = NDArray[np.float64]
+NONE: frozenset[Any] = frozenset()  # shared, where each new one would take 216 bytes
 
 
 def shown(value: object) -> str:
@@ -31,6 +32,8 @@ def shown(value: object) -> str:
 
 def number(value: Any, what: str, *, unbounded: bool = False) -> float:
     """A number that is not negative. `unbounded` lets infinity pass."""
+    if type(value) is float and 0.0 <= value <= MAX_NUMBER:
+        return value
     if type(value) not in (float, int) and (isinstance(value, bool) or not isinstance(value, numbers.Real)):
         raise InputError(f"{what} must be a number, not {shown(value)}.")
     if 0 <= value <= MAX_NUMBER or (unbounded and value == math.inf):
@@ -44,10 +47,10 @@ def number(value: Any, what: str, *, unbounded: bool = False) -> float:
 
 def whole(value: Any, what: str, most: int = 2**64 - 1) -> int:
     """A whole number from 0 to `most`."""
-    if type(value) is int and 0 <= value <= most:
-        return value
     if isinstance(value, float) and value.is_integer():
         value = int(value)
+    if type(value) is int and 0 <= value <= most:
+        return value
     if isinstance(value, bool) or not isinstance(value, int | np.integer):
         raise InputError(f"{what} must be a whole number, not {shown(value)}.")
     if not 0 <= value <= most:
@@ -78,11 +81,11 @@ def mapping(value: Any, what: str) -> Mapping[Any, Any]:
 
 
 def window(value: Any, what: str) -> Window:
-    bounds = items(value, what)
+    bounds = value if type(value) is tuple else items(value, what)
     if len(bounds) != 2:
         raise InputError(f"{what} must be a pair (opens, closes), not {shown(value)}.")
     opens, closes = bounds
-    if type(opens) is type(closes) is float and 0 <= opens <= closes <= MAX_NUMBER:
+    if type(opens) is type(closes) is float and 0.0 <= opens <= closes <= MAX_NUMBER:
         return bounds
     opens = number(opens, f"the opening of {what}")
     closes = number(closes, f"the close of {what}", unbounded=True)
@@ -93,6 +96,8 @@ def window(value: Any, what: str) -> Window:
 
 def amounts(value: Any, what: str) -> tuple[float, ...]:
     """One number a unit; a bare number is a single unit."""
+    if type(value) is tuple and len(value) == 1:
+        return (number(value[0], what),)
     bare = type(value) not in (tuple, list) and isinstance(value, numbers.Real)
     units = (value,) if bare else items(value, what)
     if len(units) > MAX_UNITS:
@@ -101,9 +106,9 @@ def amounts(value: Any, what: str) -> tuple[float, ...]:
 
 
 def skills(value: Any) -> frozenset[int | str]:
-    if type(value) is frozenset and not value:
-        return value  # shared, where each new one would take 216 bytes
     named = (value,) if isinstance(value, str) else items(value, "skills")
+    if not named:
+        return NONE
     return frozenset(skill if isinstance(skill, str) else whole(skill, "a skill") for skill in named)
 
 

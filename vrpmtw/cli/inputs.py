@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import gc
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from vrpmtw.model.problem import Problem
 
 EXAMPLE = Path(__file__).parent / "example.txt"
+_MANY_TASKS = 2_000
 
 
 def add_objective_option(parser: argparse.ArgumentParser) -> None:
@@ -56,10 +58,12 @@ def add_problem_options(parser: argparse.ArgumentParser) -> None:
 
 def load_problem(args: argparse.Namespace) -> Problem:
     """The problem in `args.file`, or the example if that is None."""
+    from vrpmtw.base.memory import collector_paused
     from vrpmtw.files import read
 
     _refuse_overwriting(args)
-    with _notes_shown(vars(args).get("quiet") is False):  # Only a command that plans has that flag.
+    # Only a command that plans has the flag `quiet`.
+    with _notes_shown(vars(args).get("quiet") is False), collector_paused():
         problem = read(
             EXAMPLE if args.file is None else args.file,
             rounding=args.round,
@@ -70,6 +74,8 @@ def load_problem(args: argparse.Namespace) -> Problem:
             margin=args.margin,
             **sheet_options.read_options(args),
         )
+        if len(problem.tasks) > _MANY_TASKS:
+            gc.freeze()  # The problem stays until the command ends, so no collection need walk it.
     _refuse_forgotten_flags(args, problem)
     return problem
 
@@ -98,11 +104,12 @@ def _notes_shown(wanted: bool) -> Iterator[None]:
 def _refuse_forgotten_flags(args: argparse.Namespace, problem: Problem) -> None:
     """A command that judges `args.plan` must do so with the fleet that it was made for."""
     from vrpmtw.base.text import peek, read_bytes
-    from vrpmtw.formats import sheet, sol
 
     path = vars(args).get("plan")
     # A stream can be read only once. Its reader warns in place of this.
     if problem.clock and path is not None and os.path.isfile(path):
+        from vrpmtw.formats import sheet, sol
+
         data = read_bytes(path)
         if sheet.looks_like_sheet(data) and not sol.recognises(peek(data)):
             given = [key for key, value in vars(args).items() if value is not None and value is not False]

@@ -117,9 +117,7 @@ def _run(args: argparse.Namespace) -> int:
 
 
 def _read(args: argparse.Namespace) -> tuple[Problem, EarlierPlan | None]:
-    from vrpmtw import pin
     from vrpmtw.base.text import read_bytes, source_name
-    from vrpmtw.formats import earlier, plans
 
     problem = inputs.load_problem(args)
     path = args.pin if args.initial is None and args.now is not None else args.initial
@@ -130,8 +128,13 @@ def _read(args: argparse.Namespace) -> tuple[Problem, EarlierPlan | None]:
     contents = {each: read_bytes(each) for each in {path, args.pin} - {None}}
     initial = None
     if path is not None:
+        from vrpmtw.formats import earlier
+
         initial = earlier.parse(contents[path], source_name(path), problem, with_times=args.now is not None)
     if args.pin is not None:
+        from vrpmtw import pin
+        from vrpmtw.formats import plans
+
         problem = pin(problem, plans.parse_windows(contents[args.pin], source_name(args.pin), problem))
     return problem, initial
 

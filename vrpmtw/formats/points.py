@@ -18,6 +18,8 @@ SPREADS = 10  # nor is anything within this many times the median distance from 
 
 
 def point(x: object, y: object) -> Point:
+    if type(x) is float and type(y) is float and abs(x) + abs(y) <= MAX_NUMBER:
+        return x, y
     return _axis(x, "x", MAX_NUMBER), _axis(y, "y", MAX_NUMBER)
 
 

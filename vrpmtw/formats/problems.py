@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-import dataclasses
 from typing import Any
 
 from vrpmtw.base import values
 from vrpmtw.base.errors import InputError
 from vrpmtw.base.memory import collector_paused
 from vrpmtw.base.text import decode, numbered_lines, peek
-from vrpmtw.formats import belhaiza, lilim, sheet, sol, solomon, vrplib
+from vrpmtw.formats import belhaiza, lilim, sol, solomon, vrplib
 from vrpmtw.formats.vroom import document
-from vrpmtw.formats.vroom import problem as vroom
-from vrpmtw.model.problem import Problem
+from vrpmtw.model.problem import Problem, with_settings
 
 
 def parse(data: bytes, source: str, *, speed: float | None = None, **sheet_options: Any) -> Problem:
@@ -20,7 +18,7 @@ def parse(data: bytes, source: str, *, speed: float | None = None, **sheet_optio
     sheet_options = {key: value for key, value in sheet_options.items() if value is not None}
     head = peek(data)
     for recognises, parse_text in (
-        (document.recognises, vroom.parse),
+        (document.recognises, _parse_vroom),
         (solomon.recognises, solomon.parse),
         (vrplib.recognises, vrplib.parse),
         (lilim.recognises, lilim.parse),
@@ -34,7 +32,9 @@ def parse(data: bytes, source: str, *, speed: float | None = None, **sheet_optio
                 )
             with collector_paused():
                 problem = parse_text(decode(data, source), source)
-            return problem if speed is None else dataclasses.replace(problem, speed=speed)
+            return problem if speed is None else with_settings(problem, speed=speed)
+    from vrpmtw.formats import sheet  # takes longer to load than a benchmark file to read
+
     if sheet.looks_like_sheet(data):
         return sheet.parse(data, source, speed=speed, **sheet_options)
     if sol.recognises(head):
@@ -44,6 +44,12 @@ def parse(data: bytes, source: str, *, speed: float | None = None, **sheet_optio
         source,
         "VROOM's JSON, a table of stops, VRPLIB, or Belhaiza's, Solomon's or Li and Lim's format",
     )
+
+
+def _parse_vroom(text: str, source: str) -> Problem:
+    from vrpmtw.formats.vroom import problem
+
+    return problem.parse(text, source)
 
 
 def unrecognised(data: bytes, source: str, expected: str) -> InputError:

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from vrpmtw.base.errors import InputError
 from vrpmtw.base.values import Window
-from vrpmtw.check import Times
 from vrpmtw.model.steps import StepKey
+
+if TYPE_CHECKING:
+    from vrpmtw.check import Times
 
 
 class Mismatch(InputError):

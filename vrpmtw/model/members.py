@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import copy
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from dataclasses import MISSING
 from typing import Any, Protocol, TypeVar
 
 from vrpmtw.base import values
@@ -27,11 +26,22 @@ class Named(Protocol):
 
 
 Member = TypeVar("Member", bound=Named)
+Frozen = TypeVar("Frozen")
+# What makes a field clean, given its value and its name.
+Cleaner = Callable[[Any, str], Any]
 
 
 def store(owner: object, **clean: object) -> None:
     """Set fields of a frozen object while it is being made."""
     vars(owner).update(clean)
+
+
+def altered(original: Frozen, **clean: object) -> Frozen:
+    """A copy of a frozen object with these fields, which are not checked."""
+    made, fields = object.__new__(type(original)), vars(original).copy()
+    fields.update(clean)
+    object.__setattr__(made, "__dict__", fields)
+    return made
 
 
 def describe(owner: Named) -> str:
@@ -44,23 +54,39 @@ def describe(owner: Named) -> str:
     return " ".join(words)
 
 
-@contextmanager
-def naming(owner: Named) -> Iterator[None]:
-    """Clean the owner's id and name, and put them before the cause of any fault."""
-    try:
-        if not (isinstance(owner.id, int) and owner.id == UNNUMBERED):
-            store(owner, id=values.whole(owner.id, "id"))
-        values.text(owner.name, "name")
-        yield
-    except InputError as error:
-        raise InputError(f"{describe(owner)}: {error}") from None
+def cleaning(kind: type[Named], **cleaners: Cleaner) -> Callable[[Named], None]:
+    """A function that cleans a member's id, its name and these fields, and names the member in any fault.
+
+    It passes over the fields that were not given, which in a large problem are nearly all.
+    """
+    every: dict[str, Cleaner] = {"id": _clean_id, "name": values.text, **cleaners}
+    table = [(key, getattr(kind, key, MISSING), cleaner) for key, cleaner in every.items()]
+
+    def clean(owner: Named) -> None:
+        fields = vars(owner)
+        try:
+            for key, default, cleaner in table:
+                if fields[key] is not default:
+                    fields[key] = cleaner(fields[key], key)
+        except InputError as error:
+            raise fault(owner, error) from None
+
+    return clean
 
 
-def clean_windows(given: Any) -> tuple[Window, ...]:
-    windows = values.items(given, "windows")
+def fault(owner: Named, cause: object) -> InputError:
+    return InputError(f"{describe(owner)}: {cause}")
+
+
+def _clean_id(given: Any, what: str) -> int:
+    return UNNUMBERED if isinstance(given, int) and given == UNNUMBERED else values.whole(given, what)
+
+
+def clean_windows(given: Any, what: str = "windows") -> tuple[Window, ...]:
+    windows = values.items(given, what)
     if len(windows) > MAX_WINDOWS:
         raise InputError(f"it has {len(windows):,} windows; the limit is {MAX_WINDOWS:,}.")
-    return tuple(values.window(window, "the window") for window in windows)
+    return tuple([values.window(window, "the window") for window in windows])
 
 
 def listed(given: Any, kind: type[Any], what: str, most: int) -> tuple[Any, ...]:
@@ -79,8 +105,7 @@ def numbered(members: tuple[Member, ...], what: str) -> tuple[Member, ...]:
     by_id: dict[int, Member] = {}
     for position, member in enumerate(members, 1):
         if member.id == UNNUMBERED:
-            member = copy.copy(member)
-            store(member, id=position)
+            member = altered(member, id=position)
         if member.id in by_id:
             raise InputError(f"{describe(member)}: two {what} have this id.")
         by_id[member.id] = member

@@ -12,6 +12,7 @@ import functools
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
+from operator import itemgetter
 from typing import Any, Literal
 
 import numpy as np
@@ -20,7 +21,7 @@ from vrpmtw.base import values
 from vrpmtw.base.errors import InputError
 from vrpmtw.base.limits import MAX_NUMBER, MAX_VEHICLES, MAX_VISITS
 from vrpmtw.base.values import Floats, shown
-from vrpmtw.model.members import describe, listed, numbered, store
+from vrpmtw.model.members import altered, describe, listed, numbered, store
 from vrpmtw.model.steps import StepKey
 from vrpmtw.model.vehicle import Vehicle
 from vrpmtw.model.visit import Shipment, Task, Visit
@@ -92,7 +93,6 @@ class Problem:
             visits=numbered(listed(self.visits, Visit, "visits", MAX_VISITS), "visits"),
             vehicles=numbered(listed(self.vehicles, Vehicle, "vehicles", MAX_VEHICLES), "vehicles"),
             shipments=_numbered_ends(listed(self.shipments, Shipment, "shipments", MAX_VISITS // 2)),
-            margin=values.number(self.margin, "margin"),
             name=values.text(self.name, "name"),
             initial={
                 vehicle: values.items(route, "an initial route")
@@ -105,6 +105,7 @@ class Problem:
             raise InputError(
                 f"there are {len(self.tasks):,} visits and ends of shipments; the limit is {MAX_VISITS:,}."
             )
+        self._clean_settings()
         self._clean_travel()
         self._check_locations()
         self._check_units()
@@ -113,7 +114,7 @@ class Problem:
     @functools.cached_property
     def tasks(self) -> tuple[Task, ...]:
         """The visits as jobs, and then each shipment's pickup and delivery."""
-        jobs = (Task("job", visit) for visit in self.visits)
+        jobs = [Task("job", visit) for visit in self.visits]
         return (*jobs, *(task for shipment in self.shipments for task in shipment.tasks))
 
     @functools.cached_property
@@ -127,16 +128,19 @@ class Problem:
         shipments = f"{len(self.shipments)} shipments, " if self.shipments else ""
         return f"<Problem {self.name!r}: {len(self.visits)} visits, {shipments}{len(self.vehicles)} vehicles>"
 
+    def _clean_settings(self) -> None:
+        store(self, margin=values.number(self.margin, "margin"))
+        if self.rounding not in ROUNDINGS:
+            raise InputError(f"rounding must be one of {', '.join(ROUNDINGS)}, not {shown(self.rounding)}.")
+        if self.speed is not None and values.number(self.speed, "speed") < 1e-6:
+            raise InputError(f"speed must be above 0, not {shown(self.speed)}.")
+
     def _clean_travel(self) -> None:
         given: Any = {} if self.matrices is None else self.matrices
         if not isinstance(given, Mapping):
             shared = given if isinstance(given, Matrices) else Matrices(given)
             given = {vehicle.profile: shared for vehicle in self.vehicles}
         store(self, matrices={k: m if isinstance(m, Matrices) else Matrices(m) for k, m in given.items()})
-        if self.rounding not in ROUNDINGS:
-            raise InputError(f"rounding must be one of {', '.join(ROUNDINGS)}, not {shown(self.rounding)}.")
-        if self.speed is not None and values.number(self.speed, "speed") < 1e-6:
-            raise InputError(f"speed must be above 0, not {shown(self.speed)}.")
         if self.coordinates is None:
             if not self.matrices:
                 raise InputError("the problem needs matrices or coordinates.")
@@ -167,7 +171,8 @@ class Problem:
         used: list[tuple[Task | Vehicle, str, int | None]] = [
             (task, "location", task.visit.location) for task in self.tasks if task.visit.location >= size
         ]
-        used += [(v, key, getattr(v, key)) for v in self.vehicles for key in ("start", "end")]
+        astray = [v for v in self.vehicles if (v.start or 0) >= size or (v.end or 0) >= size]
+        used += [(v, key, getattr(v, key)) for v in astray for key in ("start", "end")]
         used += [(v, "reload at location", reload.location) for v in self.vehicles for reload in v.reloads]
         for owner, key, location in used:
             if location is not None and location >= size:
@@ -187,7 +192,7 @@ class Problem:
                 yield task, "amount", task.shipment.amount
 
     def _check_units(self) -> None:
-        given = (entry for entry in self._amounts() if entry[2])
+        given = filter(itemgetter(2), self._amounts())
         if (first := next(given, None)) is None:
             return
         for owner, key, amounts in given:
@@ -205,6 +210,13 @@ class Problem:
                 raise InputError(
                     f"{describe(task)}: it is tied to vehicle {unknown}, which is not in the fleet."
                 )
+
+
+def with_settings(problem: Problem, **settings: Any) -> Problem:
+    """With another `rounding`, `speed`, `margin` or `finish_in_window`, and no second look at each visit."""
+    changed = altered(problem, **settings)
+    changed._clean_settings()
+    return changed
 
 
 def _numbered_ends(shipments: tuple[Shipment, ...]) -> tuple[Shipment, ...]:

@@ -9,7 +9,8 @@ from __future__ import annotations
 import dataclasses
 import weakref
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from operator import attrgetter
+from itertools import compress, repeat
+from operator import attrgetter, is_not, ne
 from typing import Any
 
 from vrpmtw.base.errors import InputError
@@ -77,9 +78,8 @@ def rules_in_use(problem: Problem) -> Mapping[str, str]:
         found: dict[str, str] = {}
         for title, members, owners in _parts(problem):
             for name, position in _stated_fields(title, members):
-                if name not in CARRIED:
-                    owner = "the problem" if owners is None else describe(owners[position])
-                    found.setdefault(_RULE_OF.get(name, name), owner)
+                owner = "the problem" if owners is None else describe(owners[position])
+                found.setdefault(_RULE_OF.get(name, name), owner)
         _in_use[problem] = found
     return _in_use[problem]
 
@@ -100,7 +100,7 @@ def require_declared(*members: Visit | Shipment) -> None:
     for member in members:
         if type(member) not in (Visit, Shipment):
             for name, _ in _stated_fields("Visit" if isinstance(member, Visit) else "Shipment", [member]):
-                if name not in CARRIED and name not in _RULE_OF:
+                if name not in _RULE_OF:
                     raise InputError(f"the new order: the search does not support {name}.")
 
 
@@ -116,22 +116,20 @@ def _parts(problem: Problem) -> Iterator[tuple[str, Sequence[Any], Sequence[Any]
 
 
 def _stated_fields(title: str, members: Sequence[Any]) -> Iterator[tuple[str, int]]:
-    """Each field that is not at its default, with the position of the first member in which it is not."""
+    """Each field of a rule that is not at its default, with the position of the first such member."""
     classes = dict.fromkeys(map(type, members))
     for kind in classes:
         own = members if len(classes) == 1 else [member for member in members if type(member) is kind]
         for entry in dataclasses.fields(kind):
-            name = f"{title}.{entry.name}"
+            if (name := f"{title}.{entry.name}") in CARRIED:
+                continue
             default = (
                 entry.default if entry.default_factory is dataclasses.MISSING else entry.default_factory()
             )
             stated = map(attrgetter(entry.name), own)
             if name in _IDLE_AT_ZERO:
-                differs = list(map(any, stated))
-            elif default is None:
-                differs = [value is not None for value in stated]
+                differs = map(any, stated)
             else:
-                differs = [value != default for value in stated]
-            if True in differs:
-                first = own[differs.index(True)]
+                differs = map(is_not if default is None else ne, stated, repeat(default))
+            if (first := next(compress(own, differs), None)) is not None:
                 yield name, next(at for at, member in enumerate(members) if member is first)

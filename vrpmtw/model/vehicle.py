@@ -5,13 +5,23 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from vrpmtw.base import values
 from vrpmtw.base.errors import InputError
 from vrpmtw.base.limits import MAX_BREAKS, MAX_RELOADS
 from vrpmtw.base.values import Window, shown
-from vrpmtw.model.members import ALWAYS, UNNUMBERED, clean_windows, describe, listed, naming, numbered, store
+from vrpmtw.model.members import (
+    ALWAYS,
+    UNNUMBERED,
+    clean_windows,
+    cleaning,
+    describe,
+    fault,
+    listed,
+    numbered,
+    store,
+)
 
 DEFAULT_PROFILE = "car"
 
@@ -32,13 +42,10 @@ class Break:
     name: str = ""
 
     def __post_init__(self) -> None:
-        with naming(self):
-            store(
-                self,
-                windows=clean_windows(self.windows),
-                service=values.number(self.service, "service"),
-                max_load=values.amounts(self.max_load, "max_load"),
-            )
+        _clean_break(self)
+
+
+_clean_break = cleaning(Break, windows=clean_windows, service=values.number, max_load=values.amounts)
 
 
 @dataclass(frozen=True)
@@ -98,38 +105,12 @@ class Vehicle:
     per_overtime_hour: float = 0.0
 
     def __post_init__(self) -> None:
-        with naming(self):
-            breaks = numbered(listed(self.breaks, Break, "breaks", MAX_BREAKS), "breaks")
-            clean: dict[str, object] = {}
-            for key in ("start", "end", "max_tasks", "max_reloads"):
-                if getattr(self, key) is not None:
-                    clean[key] = values.whole(getattr(self, key), key)
-            for key in (
-                "fixed_cost",
-                "per_hour",
-                "per_km",
-                "per_task_hour",
-                "per_overtime_hour",
-                "speed_factor",
-            ):
-                clean[key] = values.number(getattr(self, key), key)
-            for key in ("max_travel_time", "max_distance", "max_duration", "overtime_after"):
-                clean[key] = values.number(getattr(self, key), key, unbounded=True)
-            if self.speed_factor < 0.001:
-                raise InputError(f"speed_factor must be at least 0.001, not {shown(self.speed_factor)}.")
-            store(
-                self,
-                capacity=values.amounts(self.capacity, "capacity"),
-                shift=values.window(self.shift, "the shift"),
-                skills=values.skills(self.skills),
-                profile=values.text(self.profile, "profile"),
-                type=values.text(self.type, "type"),
-                breaks=tuple(sorted(breaks, key=lambda rest: min(rest.windows or [ALWAYS]))),
-                reloads=listed(self.reloads, Reload, "reloads", MAX_RELOADS),
-                **clean,
-            )
+        _clean_vehicle(self)
+        try:
             self._check_breaks()
             self._check_reloads()
+        except InputError as error:
+            raise fault(self, error) from None
 
     def _check_breaks(self) -> None:
         """With no work at all, the breaks must fit the shift."""
@@ -155,3 +136,48 @@ class Vehicle:
                     f"it has two reloads at location {reload.location}. Give one, with all windows."
                 )
             seen.add(reload.location)
+
+
+def _breaks(given: Any, what: str) -> tuple[Break, ...]:
+    breaks = numbered(listed(given, Break, what, MAX_BREAKS), what)
+    return tuple(sorted(breaks, key=lambda rest: min(rest.windows or [ALWAYS])))
+
+
+def _place(given: Any, what: str) -> int | None:
+    return None if given is None else values.whole(given, what)
+
+
+def _limit(given: Any, what: str) -> float:
+    return values.number(given, what, unbounded=True)
+
+
+def _speed_factor(given: Any, what: str) -> float:
+    if (factor := values.number(given, what)) < 0.001:
+        raise InputError(f"{what} must be at least 0.001, not {shown(given)}.")
+    return factor
+
+
+_clean_vehicle = cleaning(
+    Vehicle,
+    breaks=_breaks,
+    start=_place,
+    end=_place,
+    max_tasks=values.whole,
+    max_reloads=values.whole,
+    fixed_cost=values.number,
+    per_hour=values.number,
+    per_km=values.number,
+    per_task_hour=values.number,
+    per_overtime_hour=values.number,
+    speed_factor=_speed_factor,
+    max_travel_time=_limit,
+    max_distance=_limit,
+    max_duration=_limit,
+    overtime_after=_limit,
+    capacity=values.amounts,
+    shift=lambda given, _: values.window(given, "the shift"),
+    skills=lambda given, _: values.skills(given),
+    profile=values.text,
+    type=values.text,
+    reloads=lambda given, what: listed(given, Reload, what, MAX_RELOADS),
+)

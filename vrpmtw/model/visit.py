@@ -9,7 +9,7 @@ from typing import Any, ClassVar, NamedTuple
 from vrpmtw.base import values
 from vrpmtw.base.errors import InputError
 from vrpmtw.base.values import Window, shown
-from vrpmtw.model.members import UNNUMBERED, clean_windows, describe, naming, store
+from vrpmtw.model.members import UNNUMBERED, clean_windows, cleaning, describe, fault, store
 from vrpmtw.model.steps import StepKey, TaskType
 
 
@@ -37,7 +37,7 @@ class Visit:
     setup: float = 0.0
     delivery: Sequence[float] = ()
     pickup: Sequence[float] = ()
-    skills: frozenset[int | str] = frozenset()
+    skills: frozenset[int | str] = values.NONE
     priority: int = 0
     promised: bool = False
     service_per_type: Mapping[str, float] = field(default_factory=dict, hash=False)
@@ -48,49 +48,56 @@ class Visit:
     release_time: float = 0.0
     prize: float | None = None
     window_costs: Sequence[float] = ()
-    vehicles: frozenset[int] = frozenset()
+    vehicles: frozenset[int] = values.NONE
 
     def __post_init__(self) -> None:
-        with naming(self):
-            store(
+        _clean_visit(self)
+        if self.window_costs and len(self.window_costs) != len(self.windows):
+            raise fault(
                 self,
-                location=values.whole(self.location, "location"),
-                windows=clean_windows(self.windows),
-                service=values.number(self.service, "service"),
-                setup=values.number(self.setup, "setup"),
-                delivery=values.amounts(self.delivery, "delivery"),
-                pickup=values.amounts(self.pickup, "pickup"),
-                skills=values.skills(self.skills),
-                priority=values.whole(self.priority, "priority", 100),
-                promised=bool(self.promised),
-                service_per_type=_per_type(self.service_per_type, "service_per_type"),
-                setup_per_type=_per_type(self.setup_per_type, "setup_per_type"),
-                extra=dict(values.mapping(self.extra, "extra")),
-                release_time=values.number(self.release_time, "release_time"),
-                prize=None if self.prize is None else values.number(self.prize, "prize"),
-                window_costs=tuple(
-                    values.number(cost, "a window's cost")
-                    for cost in values.items(self.window_costs, "window_costs")
-                ),
-                vehicles=frozenset(
-                    values.whole(vehicle, "a vehicle's id")
-                    for vehicle in values.items(self.vehicles, "vehicles")
-                ),
+                f"window_costs needs a price for each of its {len(self.windows)} windows, "
+                f"and has {len(self.window_costs)}.",
             )
-            if self.window_costs and len(self.window_costs) != len(self.windows):
-                raise InputError(
-                    f"window_costs needs a price for each of its {len(self.windows)} windows, "
-                    f"and has {len(self.window_costs)}."
-                )
-            if self.promised and self.prize is not None:
-                raise InputError("it is promised, and its prize makes it optional. Give only one.")
+        if self.promised and self.prize is not None:
+            raise fault(self, "it is promised, and its prize makes it optional. Give only one.")
 
 
 def _per_type(times: Any, what: str) -> dict[str, float]:
+    if type(times) is dict and not times:
+        return {}
     return {
         values.text(kind, f"a key of {what}"): values.number(time, f"{what}[{shown(kind)}]")
         for kind, time in values.mapping(times, what).items()
     }
+
+
+def _window_costs(costs: Any, what: str) -> tuple[float, ...]:
+    return tuple(values.number(cost, "a window's cost") for cost in values.items(costs, what))
+
+
+def _vehicle_ids(ids: Any, what: str) -> frozenset[int]:
+    return frozenset(values.whole(each, "a vehicle's id") for each in values.items(ids, what)) or values.NONE
+
+
+_clean_visit = cleaning(
+    Visit,
+    location=values.whole,
+    windows=clean_windows,
+    service=values.number,
+    setup=values.number,
+    delivery=values.amounts,
+    pickup=values.amounts,
+    skills=lambda given, _: values.skills(given),
+    priority=lambda given, what: values.whole(given, what, 100),
+    promised=lambda given, _: bool(given),
+    service_per_type=_per_type,
+    setup_per_type=_per_type,
+    extra=lambda given, what: dict(values.mapping(given, what)),
+    release_time=values.number,
+    prize=values.number,
+    window_costs=_window_costs,
+    vehicles=_vehicle_ids,
+)
 
 
 @dataclass(frozen=True)
