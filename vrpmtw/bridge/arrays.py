@@ -5,18 +5,21 @@ from __future__ import annotations
 import dataclasses
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from vrpmtw.base.values import Floats
+from vrpmtw.base.memory import collector_paused
+from vrpmtw.base.values import Floats, Window
 from vrpmtw.bridge import core
 from vrpmtw.bridge.fast_paths import CORE, FastPaths, fast_paths
 from vrpmtw.bridge.network import Network, Travel
-from vrpmtw.bridge.steps import NEVER, Steps, start_windows, to_steps
+from vrpmtw.bridge.steps import NEVER, Span, Steps, start_windows, to_steps
 from vrpmtw.model import rules
 from vrpmtw.model.problem import Objective, Problem
 from vrpmtw.model.rank import importances
@@ -104,6 +107,7 @@ class Arrays:
         return to_steps(self.problem, tasks, (), self.vehicle_types, self.groups, self.units)
 
 
+@collector_paused()
 def to_arrays(problem: Problem, objective: Objective, newcomers: Sequence[Task] = ()) -> Arrays:
     """`newcomers` are added tasks, which may later be replaced by any others: so no fast path is taken."""
     rules.require(CORE, problem, "the search")
@@ -111,8 +115,8 @@ def to_arrays(problem: Problem, objective: Objective, newcomers: Sequence[Task] 
     tasks = (*problem.tasks, *newcomers)
     ties = _ties(tasks)
     alike: dict[object, list[Vehicle]] = {}
-    for vehicle in problem.vehicles:
-        alike.setdefault((_traits(vehicle), ties.get(vehicle.id)), []).append(vehicle)
+    for key, run in groupby(problem.vehicles, lambda vehicle: (_traits(vehicle), ties.get(vehicle.id))):
+        alike.setdefault(key, []).extend(run)
     leaders = [group[0] for group in alike.values()]
     vehicle_types = list(dict.fromkeys(vehicle.type for vehicle in leaders))
     reloads = list(dict.fromkeys(reload for vehicle in leaders for reload in vehicle.reloads))
@@ -122,8 +126,9 @@ def to_arrays(problem: Problem, objective: Objective, newcomers: Sequence[Task] 
     units = max(len(limit) for v in leaders for limit in (v.capacity, *(rest.max_load for rest in v.breaks)))
     steps = to_steps(problem, tasks, reloads, vehicle_types, list(groups.values()), units)
     network = Network(problem)
+    spans = iter(steps.add_lists([windows for vehicle in leaders for windows in _windows(vehicle)]))
     kinds = [
-        _kind(group[0], network.travel(group[0]), objective, steps, units)._replace(
+        _kind(group[0], network.travel(group[0]), objective, spans, units)._replace(
             vehicles=len(group),
             pays_windows=bool(newcomers) or "window_costs" in in_use,
             reloads=[len(tasks) + reloads.index(reload) for reload in group[0].reloads],
@@ -135,9 +140,10 @@ def to_arrays(problem: Problem, objective: Objective, newcomers: Sequence[Task] 
     types = [core.StepType[task.type.upper()] if task.shipment else 0 for task in tasks]
     types += [core.StepType.RELOAD] * len(reloads)
     shared_setups = bool(newcomers) or ("setup" in in_use and _shares_setups(tasks, steps, leaders))
-    least_work = np.min(steps.work, axis=0).reshape(-1, 2).min(axis=1)
+    least_work = steps.work[:, 1::2].min(axis=0)
+    roles = np.array(types, int)
     prizes = [task.visit.prize for task in tasks] + [0.0] * len(reloads)
-    latest = max(max(steps.windows)[0], max(steps.release, default=0.0))
+    latest = max(steps.windows[:, 0].max(), steps.release.max(initial=0.0))
     return Arrays(
         problem=problem,
         objective=objective,
@@ -151,10 +157,10 @@ def to_arrays(problem: Problem, objective: Objective, newcomers: Sequence[Task] 
         steps=steps,
         types=types,
         units=units,
-        importance=by_request(types, importances(tasks) + [0] * len(reloads)).tolist(),
-        required=by_request(types, [int(prize is None) for prize in prizes]).tolist(),
+        importance=by_request(roles, importances(tasks) + [0] * len(reloads)).tolist(),
+        required=by_request(roles, [int(prize is None) for prize in prizes]).tolist(),
         prize=np.array([prize or 0.0 for prize in prizes]),
-        least_cost=by_request(types, least_work * min(kind.work_price for kind in kinds)),
+        least_cost=by_request(roles, least_work * min(kind.work_price for kind in kinds)),
         has_releases=bool(newcomers) or "release_time" in in_use,
         shared_setups=shared_setups,
         fast_paths=FastPaths() if newcomers else fast_paths(problem, shared_setups),
@@ -163,7 +169,7 @@ def to_arrays(problem: Problem, objective: Objective, newcomers: Sequence[Task] 
     )
 
 
-def by_request(types: Sequence[int], by_step: Sequence[float] | Floats) -> Floats:
+def by_request(types: Sequence[int] | NDArray[np.int_], by_step: Sequence[float] | Floats) -> Floats:
     """A figure for each step, with that of each shipment's delivery moved to its pickup."""
     summed = np.array(by_step)
     pickups = np.flatnonzero(np.equal(types, core.StepType.PICKUP))
@@ -175,7 +181,7 @@ def by_request(types: Sequence[int], by_step: Sequence[float] | Floats) -> Float
 def _ties(tasks: Sequence[Task]) -> dict[int, tuple[int, ...]]:
     """For each vehicle id that tasks are tied to, the numbers of the sets of vehicles that it is in."""
     ties: dict[int, list[int]] = {}
-    for number, vehicles in enumerate(dict.fromkeys(task.visit.vehicles for task in tasks)):
+    for number, vehicles in enumerate(dict.fromkeys([task.visit.vehicles for task in tasks])):
         for vehicle in vehicles:
             ties.setdefault(vehicle, []).append(number)
     return {vehicle: tuple(numbers) for vehicle, numbers in ties.items()}
@@ -189,8 +195,14 @@ def _shares_setups(tasks: Sequence[Task], steps: Steps, leaders: Sequence[Vehicl
     )
 
 
-def _kind(vehicle: Vehicle, travel: Travel, objective: Objective, steps: Steps, units: int) -> Kind:
-    """What follows from the vehicle alone. Its shift and breaks are added to the table of windows."""
+def _windows(vehicle: Vehicle) -> list[list[Window]]:
+    """Of its shift, and of each break."""
+    shift = vehicle.shift[0], min(vehicle.shift[1], NEVER)
+    return [[shift], *(start_windows(rest.windows) for rest in vehicle.breaks)]
+
+
+def _kind(vehicle: Vehicle, travel: Travel, objective: Objective, spans: Iterator[Span], units: int) -> Kind:
+    """What follows from the vehicle alone. The next `spans` are those of its `_windows`."""
     wait_price = vehicle.per_hour / 3600 if objective == "duration" else 0.0
     unlimited = (math.inf,) * units
     capped = any(rest.max_load for rest in vehicle.breaks)
@@ -199,14 +211,14 @@ def _kind(vehicle: Vehicle, travel: Travel, objective: Objective, steps: Steps, 
         travel=travel,
         start=travel.nowhere if vehicle.start is None else vehicle.start,
         end=travel.nowhere if vehicle.end is None else vehicle.end,
-        shift=steps.add_windows([(vehicle.shift[0], min(vehicle.shift[1], NEVER))])[0],
+        shift=next(spans)[0],
         fixed_cost=vehicle.fixed_cost,
         work_price=vehicle.per_task_hour / 3600 + wait_price,
         wait_price=wait_price,
         overtime_after=vehicle.overtime_after,
         overtime_price=vehicle.per_overtime_hour / 3600 if vehicle.overtime_after < math.inf else 0.0,
         pays_windows=False,
-        breaks=[(rest.service, *steps.add_windows(start_windows(rest.windows))) for rest in vehicle.breaks],
+        breaks=[(rest.service, *next(spans)) for rest in vehicle.breaks],
         break_loads=[rest.max_load or unlimited for rest in vehicle.breaks] if capped else None,
         reloads=[],
         capacity=vehicle.capacity or unlimited,

@@ -51,6 +51,9 @@ def routes_by_id(problem: Problem, given: Any, what: str) -> dict[int, list[Step
             raise InputError(f"{what}: the problem has no vehicle {vehicle}.")
         place, routes[vehicle] = f"{what}, vehicle {vehicle}", []
         for step in values.items(route, place):
+            if type(step) is int and step in tasks:
+                routes[vehicle].append(step)
+                continue
             step_type, number = type_and_number(step := clean_key(step, place))
             if step_type == "reload":
                 if all(reload.location != number for reload in fleet[vehicle].reloads):

@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import accumulate
-from typing import Any
+from itertools import accumulate, chain
 
+from vrpmtw.base.memory import collector_paused
 from vrpmtw.base.values import Window
 from vrpmtw.bridge import core
 from vrpmtw.bridge.arrays import Arrays, Routes, to_arrays
@@ -17,7 +17,7 @@ from vrpmtw.bridge.steps import margin_of, work_times
 from vrpmtw.model.plan import Pause, Plan, Route, Stop
 from vrpmtw.model.problem import Objective, Problem
 from vrpmtw.model.steps import StepKey
-from vrpmtw.model.travel import Legs, route_legs
+from vrpmtw.model.travel import Legs, legs_of_routes
 from vrpmtw.model.vehicle import Break, Reload, Vehicle
 from vrpmtw.model.visit import Task
 
@@ -45,13 +45,18 @@ def make_plan(problem: Problem, objective: Objective, routes: Mapping[int, Seque
     return plan_of(arrays, solution, {})
 
 
+@collector_paused()
 def plan_of(arrays: Arrays, solution: core.Solution, drivers: Mapping[int, int]) -> Plan:
     """The solution's current routes. `drivers` hands some of them to other vehicles of their kind."""
     routes: Routes = solution.current_routes()
-    made = {}
-    for holder, order in routes.items():
-        vehicle = arrays.fleet[drivers.get(holder, holder)]
-        made[vehicle.id] = _route(arrays, vehicle, order, *core.schedule(solution, holder))
+    vehicles = [arrays.fleet[drivers.get(holder, holder)] for holder in routes]
+    location = arrays.steps.location
+    places = [[location[step] for step in order] for order in routes.values()]
+    every_leg = legs_of_routes(arrays.problem, zip(vehicles, places, strict=True))
+    made = {
+        vehicle.id: _route(arrays, vehicle, order, legs, *core.schedule(solution, holder))
+        for (holder, order), vehicle, legs in zip(routes.items(), vehicles, every_leg, strict=True)
+    }
     served = {step for order in routes.values() for step in order}
     return Plan(
         problem=arrays.problem,
@@ -67,47 +72,37 @@ def _route(
     arrays: Arrays,
     vehicle: Vehicle,
     order: list[int],
+    legs: Legs,
     cost: float,
     moments: list[tuple[int, int, float, float]],
 ) -> Route:
-    legs = route_legs(arrays.problem, vehicle, [arrays.steps.location[step] for step in order])
     departure = now = moments[0][2]
     calls, way_home = _calls(arrays, vehicle, order, legs, moments[1:])
     latest = _latest_starts(calls, min(vehicle.shift[1], departure + vehicle.max_duration) - way_home)
     load, *loads = _loads(calls, vehicle)
     steps: list[Stop | Pause] = []
     for call, latest_start, on_board in zip(calls, latest, loads, strict=True):
-        arrival = now + call.travel_time
-        if call.start - arrival <= 2 * arrays.tolerance:
-            arrival = call.start
-        times: dict[str, Any] = {
-            "arrival": arrival,
-            "waiting": call.start - arrival,
-            "start": call.start,
-            "setup": call.setup,
-            "service": call.service,
-            "window": call.window,
-            "latest_start": latest_start,
-            "travel_time": call.travel_time,
-            "distance": call.distance,
-            "load": on_board,
-        }
-        if isinstance(what := call.what, Task):
-            steps.append(
-                Stop(
-                    visit=what.visit,
-                    type=what.type,
-                    shipment=what.shipment,
-                    window_cost=call.window_cost,
-                    **times,
-                )
-            )
+        what, start, arrival = call.what, call.start, now + call.travel_time
+        if start - arrival <= 2 * arrays.tolerance:
+            arrival = start
+        if isinstance(what, Task):
+            step: Stop | Pause = object.__new__(Stop)
+            fields = vars(step)
+            fields["type"], fields["visit"], fields["shipment"] = what
+            fields["window_cost"] = call.window_cost
         else:
-            steps.append(Pause(of=what, **times))
-        now = call.start + call.setup + call.service
+            fields = vars(step := object.__new__(Pause))
+            fields["of"] = what
+        # A frozen dataclass's constructor takes five times as long, and these two check nothing.
+        fields["arrival"], fields["waiting"], fields["start"] = arrival, start - arrival, start
+        fields["setup"], fields["service"], fields["load"] = call.setup, call.service, on_board
+        fields["window"], fields["latest_start"] = call.window, latest_start
+        fields["travel_time"], fields["distance"] = call.travel_time, call.distance
+        steps.append(step)
+        now = start + call.setup + call.service
     return Route(
         vehicle=vehicle,
-        stops=tuple(step for step in steps if isinstance(step, Stop)),
+        stops=tuple([step for step in steps if isinstance(step, Stop)]),
         steps=tuple(steps),
         departure=departure,
         end=now + way_home,
@@ -142,8 +137,9 @@ def _calls(
             calls.append(
                 call := _Call(task, start, left, far, 0.0 if place == visit.location else setup, service)
             )
-            margin = margin_of(arrays.problem, call.setup + service)
-            _book(call, visit.windows, visit.window_costs, margin, arrays.tolerance)
+            if visit.windows:
+                margin = margin_of(arrays.problem, call.setup + service)
+                _book(call, visit.windows, visit.window_costs, margin, arrays.tolerance)
         else:
             reload = arrays.reloads[step - len(arrays.tasks)]
             calls.append(_Call(reload, start, left, far, service=reload.service))
@@ -157,13 +153,14 @@ def _book(
     call: _Call, windows: Sequence[Window], costs: Sequence[float], margin: float, tolerance: float
 ) -> None:
     """Of the step's own windows that hold its start, take the cheapest, and then the one that closes last."""
-    best = None
-    for window, cost in zip(windows, costs or [0.0] * len(windows), strict=True):
-        if window[0] <= call.start and window[1] - margin >= window[0] - 1e-9:
-            overrun = max(0.0, call.start - (window[1] - margin) - 10 * tolerance)
-            if best is None or (overrun, cost, -window[1]) < best:
-                best = overrun, cost, -window[1]
-                call.window, call.window_cost, call.closes = window, cost, window[1] - margin
+    best, start = None, call.start
+    for position, window in enumerate(windows):
+        opens, closes = window
+        if opens <= start and closes - margin >= opens - 1e-9:
+            overrun = start - (closes - margin) - 10 * tolerance
+            rank = overrun if overrun > 0 else 0.0, costs[position] if costs else 0.0, -closes
+            if best is None or rank < best:
+                best, call.window, call.window_cost, call.closes = rank, window, rank[1], closes - margin
 
 
 def _latest_starts(calls: list[_Call], due: float) -> list[float]:
@@ -171,27 +168,30 @@ def _latest_starts(calls: list[_Call], due: float) -> list[float]:
     latest, breaks_due = [], math.inf
     for call in reversed(calls):
         due = due - call.setup - call.service
-        breaks_due = min(breaks_due - call.setup - call.service, call.closes)
-        latest.append(max(min(due, breaks_due), call.start))
+        breaks_due = breaks_due - call.setup - call.service
+        if call.closes < breaks_due:
+            breaks_due = call.closes
+        last = due if due < breaks_due else breaks_due
+        latest.append(last if last > call.start else call.start)
         if not isinstance(call.what, Break):
-            due, breaks_due = min(due, breaks_due), math.inf
+            due, breaks_due = last, math.inf
         due -= call.travel_time
     return latest[::-1]
 
 
 def _loads(calls: list[_Call], vehicle: Vehicle) -> list[tuple[float, ...]]:
     """What is on board at the departure and after each call."""
-    amounts = [_amounts(call.what) for call in calls]
-    units = max(len(vehicle.capacity), *(len(amount) for three in amounts for amount in three))
+    sides = list(zip(*[_amounts(call.what) for call in calls], strict=True))
+    units = max(len(vehicle.capacity), *map(len, chain(*sides)))
     reloads = [isinstance(call.what, Reload) for call in calls]
     by_unit = []
     for unit in range(units):
-        delivered, collected, shipped = (
-            [a[unit] if a else 0.0 for a in side] for side in zip(*amounts, strict=True)
-        )
-        to_deliver = _trip_sums(delivered[::-1], reloads[::-1])[::-1]
-        parts = to_deliver, _trip_sums(collected, reloads), accumulate(shipped, initial=0.0)
-        by_unit.append([out + back + max(0.0, aboard) for out, back, aboard in zip(*parts, strict=True)])
+        delivered, collected, shipped = ([a[unit] if a else 0.0 for a in side] for side in sides)
+        loads = _trip_sums(delivered[::-1], reloads[::-1])[::-1]
+        if any(collected) or any(shipped):
+            parts = loads, _trip_sums(collected, reloads), accumulate(shipped, initial=0.0)
+            loads = [out + back + max(0.0, aboard) for out, back, aboard in zip(*parts, strict=True)]
+        by_unit.append(loads)
     return list(zip(*by_unit, strict=True)) or [()] * (len(calls) + 1)
 
 
@@ -205,6 +205,8 @@ def _amounts(what: Task | Break | Reload) -> tuple[Sequence[float], Sequence[flo
 
 
 def _trip_sums(amounts: list[float], reloads: list[bool]) -> list[float]:
+    if not any(reloads):
+        return list(accumulate(amounts, initial=0.0))
     sums = [0.0]
     for amount, reload in zip(amounts, reloads, strict=True):
         sums.append(0.0 if reload else sums[-1] + amount)

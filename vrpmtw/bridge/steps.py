@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from itertools import pairwise
-from typing import NamedTuple
+from dataclasses import dataclass
+from itertools import accumulate, chain, pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vrpmtw.base.values import Floats, Window
 from vrpmtw.model.members import ALWAYS
@@ -22,23 +23,33 @@ SHUT: Window = (-2.0, -1.0)
 Span = tuple[int, int]  # the first of some windows in their table, and how many they are
 
 
-class Steps(NamedTuple):
+@dataclass
+class Steps:
     """`work` and `spans` have a row for each type of vehicle, with two entries a step: with its setup, and
     without. `allowed` has a row for each group of vehicles that may do the same steps."""
 
     location: list[int]
-    release: list[float]
+    release: Floats
     amounts: Floats  # delivery, pickup, shipped
-    work: list[list[float]]
-    spans: list[list[Span]]
-    allowed: list[list[bool]]
-    windows: list[Window]
-    window_costs: list[float]
+    work: Floats
+    spans: NDArray[np.int64]
+    allowed: NDArray[np.bool_]
+    windows: Floats
+    window_costs: Floats
 
-    def add_windows(self, windows: Sequence[Window], costs: Sequence[float] = ()) -> Span:
-        self.windows.extend(windows)
-        self.window_costs.extend(costs or [0.0] * len(windows))
-        return len(self.windows) - len(windows), len(windows)
+    def add_windows(self, windows: Sequence[Window]) -> Span:
+        return self.add_lists([windows])[0]
+
+    def add_lists(self, lists: Sequence[Sequence[Window]]) -> list[Span]:
+        """Many lists of windows at once, since each addition copies the table."""
+        counts = list(map(len, lists))
+        spans = list(zip(accumulate(counts, initial=len(self.windows)), counts, strict=False))
+        self.add_table(_table(lists))
+        return spans
+
+    def add_table(self, windows: Floats) -> None:
+        self.windows = np.concatenate([self.windows, windows])
+        self.window_costs = np.concatenate([self.window_costs, np.zeros(len(windows))])
 
 
 def work_times(visit: Visit, vehicle_type: str) -> tuple[float, float]:
@@ -115,51 +126,98 @@ def to_steps(
     units: int,
 ) -> Steps:
     """`groups` has a vehicle for each row of `allowed`."""
+    visits = [task.visit for task in tasks]
+    count, size = len(tasks), len(tasks) + len(reloads)
     steps = Steps(
-        location=[task.visit.location for task in tasks] + [reload.location for reload in reloads],
-        release=[task.visit.release_time for task in tasks] + [0.0] * len(reloads),
-        amounts=_amounts(tasks, len(tasks) + len(reloads), units),
-        work=[],
-        spans=[],
-        allowed=[
-            [may_serve(vehicle, task) for task in tasks] + [reload in vehicle.reloads for reload in reloads]
-            for vehicle in groups
-        ],
-        windows=[],
-        window_costs=[],
+        location=[visit.location for visit in visits] + [reload.location for reload in reloads],
+        release=np.array([visit.release_time for visit in visits] + [0.0] * len(reloads)),
+        amounts=_amounts(tasks, size, units),
+        work=np.empty((len(vehicle_types), 2 * size)),
+        spans=np.empty((len(vehicle_types), 2 * size, 2), np.int64),
+        allowed=_allowed(tasks, reloads, groups),
+        windows=np.empty((0, 2)),
+        window_costs=np.empty(0),
     )
-    for vehicle_type in vehicle_types:
-        work: list[float] = []
-        spans: list[Span] = []
-        for task in tasks:
-            setup, service = work_times(task.visit, vehicle_type)
-            work += service + setup, service
-            margin, without_setup = margin_of(problem, service + setup), margin_of(problem, service)
-            spans.append(_add_windows(steps, task.visit, margin))
-            spans.append(
-                spans[-1] if without_setup == margin else _add_windows(steps, task.visit, without_setup)
-            )
-        for reload in reloads:
-            work += [reload.service] * 2
-            spans += [steps.add_windows(start_windows(reload.windows))] * 2
-        steps.work.append(work)
-        steps.spans.append(spans)
+    of_reloads = steps.add_lists([start_windows(reload.windows) for reload in reloads])
+    for position, (reload, span) in enumerate(zip(reloads, of_reloads, strict=True), count):
+        steps.work[:, 2 * position : 2 * position + 2] = reload.service
+        steps.spans[:, 2 * position : 2 * position + 2] = span
+    for work, spans, vehicle_type in zip(steps.work, steps.spans, vehicle_types, strict=True):
+        setup, service = _work_times(visits, vehicle_type)
+        work[: 2 * count : 2], work[1 : 2 * count : 2] = service + setup, service
+        margins = np.maximum(problem.margin, work[: 2 * count] * problem.finish_in_window)
+        spans[: 2 * count : 2] = spans[1 : 2 * count : 2] = _add_windows(steps, visits, margins[::2])
+        if len(others := np.flatnonzero(margins[::2] != margins[1::2])):
+            spans[2 * others + 1] = _add_windows(steps, [visits[k] for k in others], margins[2 * others + 1])
     return steps
 
 
-def _add_windows(steps: Steps, visit: Visit, margin: float) -> Span:
+def _work_times(visits: Sequence[Visit], vehicle_type: str) -> tuple[Floats, Floats]:
+    times = chain.from_iterable([work_times(visit, vehicle_type) for visit in visits])
+    both = np.fromiter(times, float, 2 * len(visits))
+    return both[::2], both[1::2]
+
+
+def _table(lists: Sequence[Sequence[Window]]) -> Floats:
+    return np.fromiter(chain.from_iterable(chain.from_iterable(lists)), float).reshape(-1, 2)
+
+
+def _add_windows(steps: Steps, visits: Sequence[Visit], margins: Floats) -> NDArray[np.int64]:
+    """Each visit's span. Windows that are in order, apart and free need no more than the margin taken off."""
+    given = [visit.windows or (ALWAYS,) for visit in visits]
+    counts = np.fromiter(map(len, given), np.int64, len(given))
+    table, owners = _table(given), np.repeat(np.arange(len(given)), counts)
+    opens, closes = table.T
+    np.minimum(closes - margins[owners], NEVER, out=closes)
+    wrong = closes < opens
+    wrong[1:] |= (opens[1:] <= closes[:-1]) & (owners[1:] == owners[:-1])
+    irregular = np.array([any(visit.window_costs) for visit in visits], bool)
+    irregular[owners[wrong]] = True
+    counts[irregular] = 0
+    spans = np.column_stack([len(steps.windows) + np.cumsum(counts) - counts, counts])
+    steps.add_table(table[~irregular[owners]])
+    if len(rest := np.flatnonzero(irregular)):
+        lists, costs = zip(
+            *map(_recut, [visits[k] for k in rest.tolist()], margins[rest].tolist()), strict=True
+        )
+        spans[rest] = steps.add_lists(lists)
+        steps.window_costs[spans[rest[0], 0] :] = list(chain.from_iterable(costs))
+    return spans
+
+
+def _recut(visit: Visit, margin: float) -> tuple[list[Window], list[float]]:
     if any(visit.window_costs):
-        return steps.add_windows(*priced_windows(visit, margin))
-    return steps.add_windows(start_windows(visit.windows, margin))
+        return priced_windows(visit, margin)
+    windows = start_windows(visit.windows, margin)
+    return windows, [0.0] * len(windows)
+
+
+def _allowed(
+    tasks: Sequence[Task], reloads: Sequence[Reload], groups: Sequence[Vehicle]
+) -> NDArray[np.bool_]:
+    """Of the jobs that ask the same of a vehicle, only one is tried."""
+    firsts: dict[object, int] = {}
+    alike = [
+        firsts.setdefault((visit.skills, visit.vehicles) if shipment is None else position, position)
+        for position, (_, visit, shipment) in enumerate(tasks)
+    ]
+    tried, same = list(firsts.values()), np.array(alike, int)
+    allowed = np.empty((len(groups), len(tasks) + len(reloads)), bool)
+    for row, vehicle in zip(allowed, groups, strict=True):
+        row[tried] = [may_serve(vehicle, tasks[position]) for position in tried]
+        row[: len(tasks)] = row[same]
+        row[len(tasks) :] = [reload in vehicle.reloads for reload in reloads]
+    return allowed
 
 
 def _amounts(tasks: Sequence[Task], count: int, units: int) -> Floats:
     amounts, nothing = np.zeros((3, count, units)), (0.0,) * units
     if units and tasks:
-        amounts[0, : len(tasks)] = [task.visit.delivery or nothing for task in tasks]
-        for index, task in enumerate(tasks):
-            if task.visit.pickup:
-                amounts[1, index] = task.visit.pickup
-            if task.shipment is not None and task.shipment.amount:
-                amounts[2, index] = np.multiply(task.shipment.amount, 1 if task.type == "pickup" else -1)
+        deliveries = chain.from_iterable([task.visit.delivery or nothing for task in tasks])
+        amounts[0, : len(tasks)] = np.fromiter(deliveries, float).reshape(-1, units)
+        for index, (kind, visit, shipment) in enumerate(tasks):
+            if visit.pickup:
+                amounts[1, index] = visit.pickup
+            if shipment is not None and shipment.amount:
+                amounts[2, index] = shipment.amount if kind == "pickup" else [-a for a in shipment.amount]
     return amounts

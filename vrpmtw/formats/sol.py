@@ -29,11 +29,11 @@ class _Numbering:
 
     def __init__(self, problem: Problem) -> None:
         self.by_node = numbered_by_node(problem)
-        self.tasks: dict[int, StepKey] = {
+        self.tasks: dict[float, StepKey] = {
             task.id if self.by_node else k: task.key for k, task in enumerate(problem.tasks, 1)
         }
 
-    def reloads(self, vehicle: Vehicle) -> dict[int, StepKey]:
+    def reloads(self, vehicle: Vehicle) -> dict[float, StepKey]:
         return {
             reload.location if self.by_node else -k: ("reload", reload.location)
             for k, reload in enumerate(vehicle.reloads)
@@ -43,8 +43,8 @@ class _Numbering:
         reloads = self.reloads(vehicle) if vehicle else {}
         keys = []
         for given in numbers(listed):
-            number = values.whole(abs(given), "a visit") * (-1 if given < 0 else 1)
-            if (key := self.tasks.get(number, reloads.get(number))) is None:
+            if (key := self.tasks.get(given)) is None and (key := reloads.get(given)) is None:
+                number = values.whole(abs(given), "a visit") * (-1 if given < 0 else 1)
                 span = f": they count from {min(self.tasks)} to {max(self.tasks)}" if self.tasks else ""
                 others = f" This vehicle may reload at {', '.join(map(str, reloads))}." if reloads else ""
                 raise Mismatch(f"the problem has no visit {number}{span}.{others}")
@@ -62,7 +62,7 @@ def dumps(plan: Plan) -> str:
     lines = []
     for k, vehicle in enumerate(problem.vehicles[:last_used], 1):
         number |= {key: place for place, key in numbering.reloads(vehicle).items()}
-        listed = (f" {number[step.key]}" for step in steps.get(vehicle.id, ()) if step.type != "break")
+        listed = [f" {number[step.key]}" for step in steps.get(vehicle.id, ()) if step.type != "break"]
         lines.append(f"Route #{k}:" + "".join(listed))
     if plan.unassigned:
         lines.append("Unassigned:" + "".join(f" {number[left.key]}" for left in plan.unassigned))

@@ -8,7 +8,7 @@ from typing import Literal
 from vrpmtw.base.values import Window
 from vrpmtw.model.members import store
 from vrpmtw.model.problem import Objective, Problem
-from vrpmtw.model.steps import StepKey, TaskType
+from vrpmtw.model.steps import StepKey, TaskType, step_key
 from vrpmtw.model.vehicle import Break, Reload, Vehicle
 from vrpmtw.model.visit import Shipment, Task, Visit
 
@@ -62,7 +62,7 @@ class Stop(Step, _AtVisit):
 
     @property
     def key(self) -> StepKey:
-        return self.task.key
+        return step_key(self.type, self.visit.id)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -137,7 +137,7 @@ class Unassigned:
 
     @property
     def key(self) -> StepKey:
-        return self.task.key
+        return step_key(self.type, self.visit.id)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -50,15 +51,14 @@ def straight_distances(problem: Problem, origins: NDArray[Any], destinations: ND
     """Distances between coordinates, for arrays of locations that broadcast together."""
     assert problem.coordinates is not None
     x, y = problem.coordinates.T
+    x, y, to_x, to_y = x[origins], y[origins], x[destinations], y[destinations]
     if problem.geographic:
-        x, y = np.radians(x), np.radians(y)
-        chord = np.sin((x[origins] - x[destinations]) / 2) ** 2 * (
-            np.cos(y[origins]) * np.cos(y[destinations])
-        )
-        chord += np.sin((y[origins] - y[destinations]) / 2) ** 2
+        x, y, to_x, to_y = map(np.radians, (x, y, to_x, to_y))
+        chord = np.sin((x - to_x) / 2) ** 2 * (np.cos(y) * np.cos(to_y))
+        chord += np.sin((y - to_y) / 2) ** 2
         distances: Floats = 2 * EARTH_RADIUS * np.arcsin(np.sqrt(np.minimum(chord, 1)))
     else:
-        distances = np.sqrt((x[origins] - x[destinations]) ** 2 + (y[origins] - y[destinations]) ** 2)
+        distances = np.sqrt((x - to_x) ** 2 + (y - to_y) ** 2)
     if problem.rounding in ROUNDING:
         grain, nudge = ROUNDING[problem.rounding]
         distances = np.floor(distances * grain + nudge) / grain
@@ -80,13 +80,26 @@ def travel(problem: Problem, profile: str, origins: NDArray[Any], destinations: 
 
 def route_legs(problem: Problem, vehicle: Vehicle, locations: Sequence[int]) -> Legs:
     """The leg from an absent start, or to an absent end, is 0."""
-    path = np.array(
-        [location for location in (vehicle.start, *locations, vehicle.end) if location is not None]
-    )
-    durations, distances, costs = travel(problem, vehicle.profile, path[:-1], path[1:])
-    head, tail = [0.0] * (vehicle.start is None), [0.0] * (vehicle.end is None)
-    return Legs(
-        head + (durations * (1 / vehicle.speed_factor)).tolist() + tail,
-        None if distances is None else head + distances.tolist() + tail,
-        None if costs is None else head + costs.tolist() + tail,
-    )
+    return next(legs_of_routes(problem, [(vehicle, locations)]))
+
+
+def legs_of_routes(problem: Problem, routes: Iterable[tuple[Vehicle, Sequence[int]]]) -> Iterator[Legs]:
+    """Each route's legs. Those of one profile after another are looked up together."""
+    for profile, run in groupby(routes, lambda route: route[0].profile):
+        paths = [(v, [place for place in (v.start, *stops, v.end) if place is not None]) for v, stops in run]
+        joined = np.array([place for _, path in paths for place in path], int)
+        durations, distances, costs = (
+            None if column is None else column.tolist()
+            for column in travel(problem, profile, joined[:-1], joined[1:])
+        )
+        assert durations is not None
+        first = 0
+        for vehicle, path in paths:
+            own, scale = slice(first, first + max(len(path) - 1, 0)), 1 / vehicle.speed_factor
+            head, tail = [0.0] * (vehicle.start is None), [0.0] * (vehicle.end is None)
+            yield Legs(
+                head + [duration * scale for duration in durations[own]] + tail,
+                None if distances is None else head + distances[own] + tail,
+                None if costs is None else head + costs[own] + tail,
+            )
+            first += len(path)

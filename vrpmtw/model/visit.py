@@ -173,4 +173,5 @@ class Task(NamedTuple):
 
     @property
     def priority(self) -> int:
-        return max(self.visit.priority, 0 if self.shipment is None else self.shipment.priority)
+        own = self.visit.priority
+        return own if self.shipment is None else max(own, self.shipment.priority)
