@@ -18,6 +18,7 @@ from vrpmtw.base.memory import empty_matrix
 
 Window = tuple[float, float]
 Floats = NDArray[np.float64]
+_PLAIN, _LISTS = (float, int), (tuple, list)
 NONE: frozenset[Any] = frozenset()  # shared, where each new one would take 216 bytes
 
 
@@ -32,8 +33,8 @@ def shown(value: object) -> str:
 
 def number(value: Any, what: str, *, unbounded: bool = False) -> float:
     """A number that is not negative. `unbounded` lets infinity pass."""
-    if type(value) is float and 0.0 <= value <= MAX_NUMBER:
-        return value
+    if type(value) in _PLAIN and 0.0 <= value <= MAX_NUMBER:
+        return float(value)
     if type(value) not in (float, int) and (isinstance(value, bool) or not isinstance(value, numbers.Real)):
         raise InputError(f"{what} must be a number, not {shown(value)}.")
     if 0 <= value <= MAX_NUMBER or (unbounded and value == math.inf):
@@ -66,7 +67,7 @@ def text(value: Any, what: str) -> str:
 
 def items(value: Any, what: str) -> tuple[Any, ...]:
     """The members of a list, tuple, set or array."""
-    if type(value) in (tuple, list):
+    if type(value) in _LISTS:
         return tuple(value)
     scalar = isinstance(value, np.ndarray) and value.ndim == 0
     if scalar or isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
@@ -81,12 +82,12 @@ def mapping(value: Any, what: str) -> Mapping[Any, Any]:
 
 
 def window(value: Any, what: str) -> Window:
-    bounds = value if type(value) is tuple else items(value, what)
+    bounds = value if type(value) in _LISTS else items(value, what)
     if len(bounds) != 2:
         raise InputError(f"{what} must be a pair (opens, closes), not {shown(value)}.")
     opens, closes = bounds
-    if type(opens) is type(closes) is float and 0.0 <= opens <= closes <= MAX_NUMBER:
-        return bounds
+    if type(opens) in _PLAIN and type(closes) in _PLAIN and 0.0 <= opens <= closes <= MAX_NUMBER:
+        return float(opens), float(closes)
     opens = number(opens, f"the opening of {what}")
     closes = number(closes, f"the close of {what}", unbounded=True)
     if closes < opens:
@@ -96,9 +97,9 @@ def window(value: Any, what: str) -> Window:
 
 def amounts(value: Any, what: str) -> tuple[float, ...]:
     """One number a unit; a bare number is a single unit."""
-    if type(value) is tuple and len(value) == 1:
+    if type(value) in _LISTS and len(value) == 1:
         return (number(value[0], what),)
-    bare = type(value) not in (tuple, list) and isinstance(value, numbers.Real)
+    bare = type(value) not in _LISTS and isinstance(value, numbers.Real)
     units = (value,) if bare else items(value, what)
     if len(units) > MAX_UNITS:
         raise InputError(f"{what} has {len(units):,} units; the limit is {MAX_UNITS}.")

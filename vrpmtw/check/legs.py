@@ -41,7 +41,8 @@ def leg(problem: Problem, vehicle: Vehicle, origin: int | None, destination: int
 
 def _straight_line(problem: Problem, origin: int, destination: int) -> float:
     assert problem.coordinates is not None
-    (x1, y1), (x2, y2) = problem.coordinates[origin].tolist(), problem.coordinates[destination].tolist()
+    axis = problem.coordinates.item
+    x1, y1, x2, y2 = axis(origin, 0), axis(origin, 1), axis(destination, 0), axis(destination, 1)
     if problem.geographic:
         x1, y1, x2, y2 = map(math.radians, (x1, y1, x2, y2))
         haversine = math.sin((y2 - y1) / 2) ** 2 + math.cos(y1) * math.cos(y2) * math.sin((x2 - x1) / 2) ** 2

@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from vrpmtw.base.errors import InputError
+from vrpmtw.base.memory import collector_paused
 from vrpmtw.base.values import shown
 from vrpmtw.check.faults import Infeasible
 from vrpmtw.check.itinerary import Itinerary, itinerary, key_name, steps_of
@@ -33,6 +34,7 @@ class Checked:
     used: tuple[int, ...] = ()
 
 
+@collector_paused()
 def check(
     problem: Problem,
     routes: Mapping[int, Sequence[StepKey]],

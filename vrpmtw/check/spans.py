@@ -21,12 +21,14 @@ def allowed_starts(
     """The starts from `since` on that leave `margin` of a window."""
     if not windows:
         return ((since, math.inf, 0.0),)
-    spans = []
+    spans: list[Span] = []
+    apart = True
     for (opens, closes), price in zip(windows, prices or repeat(0.0), strict=False):
-        first, last = max(opens, since), closes - margin
+        first, last = since if opens < since else opens, closes - margin
         if first <= last + TOLERANCE:
-            spans.append((first, max(first, last), price))
-    return spans if len(spans) < 2 else cheapest(spans)
+            apart = apart and (not spans or spans[-1][1] < first)
+            spans.append((first, first if last < first else last, price))
+    return spans if apart else cheapest(spans)
 
 
 def cheapest(overlapping: Iterable[Span]) -> list[Span]:

@@ -6,14 +6,17 @@ import math
 import re
 from pathlib import PurePath
 
+import numpy as np
+
 from vrpmtw.base import values
 from vrpmtw.base.errors import InputError
 from vrpmtw.base.limits import MAX_VISITS
 from vrpmtw.base.text import at, numbered_lines, numbers, warn
 from vrpmtw.formats.points import point
+from vrpmtw.model.members import clean_windows
 from vrpmtw.model.problem import Problem
 from vrpmtw.model.vehicle import Vehicle
-from vrpmtw.model.visit import Visit
+from vrpmtw.model.visit import Visit, unchecked_visit
 
 _VISIT_LINE = "id x y service demand 1 1 k, then k windows"
 
@@ -63,7 +66,7 @@ def parse(text: str, source: str) -> Problem:
             visits.append(visit)
     vehicle = Vehicle(capacity=(capacity,), fixed_cost=capacity, shift=shift, max_duration=max_duration)
     fleet = [vehicle] * max(count, 1)
-    return Problem(visits, fleet, coordinates=values.table(points, "x y", 2), name=PurePath(source).stem)
+    return Problem(visits, fleet, coordinates=np.array(points), name=PurePath(source).stem)
 
 
 def _header(row: list[float]) -> int:
@@ -116,10 +119,10 @@ def _visit(row: list[float], location: int) -> Visit:
         raise InputError(
             f"{count} windows need {2 * count} numbers, and the line has {len(row) - 8} for them."
         )
-    return Visit(
-        location,
-        id=values.whole(row[0], "the id"),
-        service=row[3],
-        delivery=(values.number(row[4], "the demand"),),
-        windows=list(zip(row[8::2], row[9::2], strict=True)),
-    )
+    number, demand = values.whole(row[0], "the id"), values.number(row[4], "the demand")
+    try:
+        windows = clean_windows(list(zip(row[8::2], row[9::2], strict=True)))
+        service = values.number(row[3], "service")
+    except InputError as error:
+        raise InputError(f"visit {number}: {error}") from None
+    return unchecked_visit(location=location, id=number, windows=windows, service=service, delivery=(demand,))

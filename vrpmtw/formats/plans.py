@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 
 from vrpmtw.base.errors import InputError
+from vrpmtw.base.memory import collector_paused
 from vrpmtw.base.text import decode, peek
 from vrpmtw.base.values import Window
 from vrpmtw.formats import sheet, sol
@@ -23,6 +24,7 @@ def parse_routes(data: bytes, source: str, problem: Problem) -> dict[int, list[S
     return {vehicle: route for vehicle, route in parse_stated(data, source, problem).routes.items() if route}
 
 
+@collector_paused()
 def parse_stated(data: bytes, source: str, problem: Problem) -> StatedPlan:
     """All that a plan file states, for `check`."""
     if _is_sheet(data):
@@ -34,6 +36,7 @@ def parse_stated(data: bytes, source: str, problem: Problem) -> StatedPlan:
     raise unrecognised(data, source, "a .sol, JSON or CSV plan")
 
 
+@collector_paused()
 def parse_windows(data: bytes, source: str, problem: Problem) -> dict[StepKey, Window]:
     """The window that a plan file promises to each task. Those that the problem has lost are skipped."""
     if _is_sheet(data):

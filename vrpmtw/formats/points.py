@@ -18,8 +18,6 @@ SPREADS = 10  # nor is anything within this many times the median distance from 
 
 
 def point(x: object, y: object) -> Point:
-    if type(x) is float and type(y) is float and abs(x) + abs(y) <= MAX_NUMBER:
-        return x, y
     return _axis(x, "x", MAX_NUMBER), _axis(y, "y", MAX_NUMBER)
 
 
@@ -64,6 +62,8 @@ def _in_space(points: Floats) -> Floats:
 
 
 def _axis(value: object, name: str, bound: float) -> float:
+    if type(value) is float and -bound <= value <= bound:
+        return value
     if isinstance(value, bool) or not isinstance(value, int | float):
         raise InputError(f"the {name} must be a number, not {shown(value)}.")
     if value != value:

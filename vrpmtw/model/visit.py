@@ -9,7 +9,7 @@ from typing import Any, ClassVar, NamedTuple
 from vrpmtw.base import values
 from vrpmtw.base.errors import InputError
 from vrpmtw.base.values import Window, shown
-from vrpmtw.model.members import UNNUMBERED, clean_windows, cleaning, describe, fault, store
+from vrpmtw.model.members import UNNUMBERED, altered, clean_windows, cleaning, describe, fault, store
 from vrpmtw.model.steps import StepKey, TaskType
 
 
@@ -98,6 +98,14 @@ _clean_visit = cleaning(
     window_costs=_window_costs,
     vehicles=_vehicle_ids,
 )
+
+
+_BLANK = Visit(0)
+
+
+def unchecked_visit(**clean: Any) -> Visit:
+    """For a reader of large files that has cleaned these fields itself. It takes a fifth of the time."""
+    return altered(_BLANK, service_per_type={}, setup_per_type={}, extra={}, **clean)
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,7 @@ MAX_WARNINGS = 20
 
 _STRING = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"?', re.S)
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
+_DEEPER = dict(zip(b"[]{}", (1, -1, 1, -1), strict=True))
 
 
 class _Repeating(dict[str, Any]):
@@ -34,7 +35,7 @@ def recognises(head: str) -> bool:
 
 def load(text: str, source: str) -> Any:
     brackets = _STRING.sub("", text).encode().translate(None, _NOT_BRACKETS)
-    if any(depth > MAX_DEPTH for depth in accumulate(1 if byte in b"[{" else -1 for byte in brackets)):
+    if max(accumulate(map(_DEEPER.__getitem__, brackets)), default=0) > MAX_DEPTH:
         raise InputError(f"{source}: the JSON is nested deeper than the limit of {MAX_DEPTH} levels.")
     try:
         return json.loads(text, object_pairs_hook=_object)
@@ -64,6 +65,8 @@ def members(value: Any, what: str) -> dict[str, Any]:
         raise InputError(f"{what} must be an object, not {shown(value)}.")
     if isinstance(value, _Repeating):
         raise InputError(f"the key {shown(value.key)} is given twice in {what}.")
+    if None not in value.values():
+        return value.copy()
     return {key: member for key, member in value.items() if member is not None}
 
 

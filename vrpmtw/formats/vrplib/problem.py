@@ -21,7 +21,7 @@ from vrpmtw.formats.vrplib.document import Document, in_words
 from vrpmtw.model.members import ALWAYS
 from vrpmtw.model.problem import Matrices, Problem
 from vrpmtw.model.vehicle import DEFAULT_PROFILE, Reload, Vehicle
-from vrpmtw.model.visit import Shipment, Visit
+from vrpmtw.model.visit import Shipment, Visit, unchecked_visit
 
 _TOURS = ("TSP", "ATSP", "TSPTW")
 _BACKHAULS = ("VRPB", "VRPBTW")
@@ -159,7 +159,7 @@ class _Instance:
                 fleets[node].append(vehicle)
         # A visit that is tied to no vehicle is open to all, so it needs a skill that none has.
         return {
-            node: {"vehicles": fleet} if fleet else {"skills": ["allowed"]}
+            node: {"vehicles": frozenset(fleet)} if fleet else {"skills": frozenset(["allowed"])}
             for node, fleet in enumerate(fleets)
             if len(fleet) < self.by_vehicle[1]
         }
@@ -173,8 +173,8 @@ class _Instance:
         )
         windows, allowed = self._windows, self._allowed
         return [
-            Visit(
-                k,
+            unchecked_visit(
+                location=k,
                 id=k,
                 windows=windows[k],
                 delivery=deliveries[k],
