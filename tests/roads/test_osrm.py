@@ -222,3 +222,9 @@ def test_a_recent_table_is_extended_and_then_expires(cars, monkeypatch):
     monkeypatch.setattr(tables, "FRESH_SECONDS", 0)
     recent(server, points)
     assert len(asked[2][0]) == 9
+
+
+def test_tables_too_large_are_refused_before_any_request(monkeypatch):
+    monkeypatch.setattr("vrpmtw.base.memory.available", lambda: 4e9)
+    with pytest.raises(InputError, match=r"road travel would not fit.*20,000 by 20,000.*19\.2 GB"):
+        osrm.road_matrices(None, np.zeros((20_000, 2)), str, fetch=lambda *_: pytest.fail("it asked"))

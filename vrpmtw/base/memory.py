@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from vrpmtw.base.errors import InputError
 
 _COPIES = 2  # the problem's, and the search's
-_ALWAYS_FITS = 2**26
+_ALWAYS_FITS = 2**27
 # Where Linux states what is free, the cap of a container (two versions), and that of `ulimit -v`.
 _CAPS = (
     ("/proc/meminfo", r"MemAvailable:\s*(\d+)", 1024),
@@ -29,13 +29,24 @@ _CAPS = (
 def empty_matrix(size: int, what: str) -> NDArray[np.float64]:
     """Room for `size` by `size` numbers, or an InputError that says how much that is."""
     needed = 8 * size * size
-    if needed <= _ALWAYS_FITS or _COPIES * needed <= available():
+    if _fits(_COPIES * needed):
         with suppress(MemoryError):
             return np.empty((size, size))
-    raise InputError(
-        f"{what} would not fit in memory: {size:,} by {size:,} numbers take {needed / 1e9:,.1f} GB, "
-        "and the search needs as much again."
-    )
+    raise InputError(f"{_too_large(size, what, needed)}, and the search needs as much again.")
+
+
+def require_room(size: int, what: str, bytes_each: int) -> None:
+    """Refuse, before any work is done, tables that take so many bytes for each of `size` by `size` pairs."""
+    if not _fits(needed := bytes_each * size * size):
+        raise InputError(f"{_too_large(size, what, needed)}.")
+
+
+def _fits(needed: int) -> bool:
+    return needed <= _ALWAYS_FITS or needed <= available()
+
+
+def _too_large(size: int, what: str, needed: int) -> str:
+    return f"{what} would not fit in memory: {size:,} by {size:,} numbers take {needed / 1e9:,.1f} GB"
 
 
 def available() -> float:

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
+
+import numpy as np
 
 from vrpmtw.bridge import core
 from vrpmtw.bridge.arrays import Arrays
@@ -22,6 +24,8 @@ _NEEDS = {
     "max_distance": "a distance of {}",
     "max_duration": "{} in all",
 }
+# A price takes a look at every route. Beyond so many stops times unassigned prizes, none is given.
+MOST_PRICED = 50_000_000
 
 
 class Obstacle(NamedTuple):
@@ -32,17 +36,22 @@ class Obstacle(NamedTuple):
 
 def explain(arrays: Arrays, solution: core.Solution, unassigned: Sequence[int]) -> tuple[Unassigned, ...]:
     """`unassigned` are the core's tasks, in their order."""
+    prizes = sum(arrays.tasks[index].visit.prize is not None for index in unassigned)
+    with_prices = prizes * (len(arrays.tasks) - len(unassigned)) <= MOST_PRICED
+    rows = np.array([kind.allowed_table for kind in arrays.kinds])
+    barred: dict[object, Obstacle] = {}
     explained = []
     for index in unassigned:
         task = arrays.tasks[index]
         if task.type != "delivery":
-            reason, _, explanation = obstacle(arrays, solution, index, task)
-            if task.visit.prize is not None and isinstance(place := core.quote(solution, index), tuple):
-                cost, prize = words.number(place[0]), words.number(task.visit.prize)
-                reason, explanation = (
-                    "not_worth_it",
-                    f"Serving it would cost {cost}, and its prize is {prize}.",
-                )
+            if kinds := arrays.steps.allowed[rows, index].nonzero()[0].tolist():
+                found = _furthest(arrays, solution, index, task, kinds)
+            else:
+                needs = tuple((end.skills, end.visit.vehicles) for end in _ends(task))
+                found = barred[needs] = barred.get(needs) or obstacle(arrays, solution, index, task)
+            if task.visit.prize is not None:
+                found = _forgone(solution, index, task.visit.prize, found, with_prices)
+            reason, _, explanation = found
         explained.append(
             Unassigned(
                 visit=task.visit,
@@ -55,15 +64,57 @@ def explain(arrays: Arrays, solution: core.Solution, unassigned: Sequence[int]) 
     return tuple(explained)
 
 
+def _forgone(
+    solution: core.Solution, request: int, prize: float, found: Obstacle, with_price: bool
+) -> Obstacle:
+    """A request with a prize is not worth it if it has a place, and else what was `found` stops it."""
+    if with_price and isinstance(place := core.quote(solution, request), tuple):
+        said = f"Serving it would cost {words.number(place[0])}, and its prize is {words.number(prize)}."
+    elif not with_price and found.reason == "no_room":
+        said = f"No place was found for it that costs less than its prize of {words.number(prize)}."
+    else:
+        return found
+    return Obstacle("not_worth_it", 0, said)
+
+
 def obstacle(arrays: Arrays, solution: core.Solution, request: int, task: Task) -> Obstacle:
     """What stops the best suited vehicle. `task` is what the core's request stands for."""
-    tasks = (task,) if task.shipment is None else task.shipment.tasks
-    found = []
-    for kind, vehicle in enumerate(arrays.leaders):
-        found.append(_worded(arrays.problem, vehicle, tasks, *core.obstacle(solution, kind, request)))
-        if found[-1].reason == "no_room":
-            break
+    return _furthest(arrays, solution, request, task, range(len(arrays.kinds)))
+
+
+def _ends(task: Task) -> Sequence[Task]:
+    return (task,) if task.shipment is None else task.shipment.tasks
+
+
+def _furthest(
+    arrays: Arrays, solution: core.Solution, request: int, task: Task, kinds: Iterable[int]
+) -> Obstacle:
+    """Words are slow, so of the kinds that fail in the same way only the nearest miss gets any."""
+    tasks = _ends(task)
+    nearest: dict[object, tuple[float, int, str, int, float]] = {}
+    for kind in kinds:
+        vehicle = arrays.leaders[kind]
+        rule, where, figure = core.obstacle(solution, kind, request)
+        if not rule:
+            return _worded(arrays.problem, vehicle, tasks, rule, where, figure)
+        way = kind if rule == "allowed" else (rule, where, vehicle.type, vehicle.start == task.visit.location)
+        miss = _miss(vehicle, len(tasks), rule, where, figure)
+        if way not in nearest or miss < nearest[way][0]:
+            nearest[way] = miss, kind, rule, where, figure
+    found = [
+        _worded(arrays.problem, arrays.leaders[kind], tasks, rule, where, figure)
+        for _, kind, rule, where, figure in sorted(nearest.values(), key=lambda each: each[1])
+    ]
     return max(found, key=lambda each: (_STAGES.index(each.reason), -each.excess))
+
+
+def _miss(vehicle: Vehicle, tasks: int, rule: str, where: int, figure: float) -> float:
+    """Orders the vehicles that break a rule at the same place."""
+    if rule == "windows":
+        return figure - vehicle.shift[1] if where > tasks else figure
+    if rule == "capacity":
+        return figure - vehicle.capacity[where]
+    return float(figure - getattr(vehicle, rule)) if rule.startswith("max_") else 0.0
 
 
 def _worded(

@@ -142,7 +142,17 @@ def to_steps(
     for position, (reload, span) in enumerate(zip(reloads, of_reloads, strict=True), count):
         steps.work[:, 2 * position : 2 * position + 2] = reload.service
         steps.spans[:, 2 * position : 2 * position + 2] = span
-    for work, spans, vehicle_type in zip(steps.work, steps.spans, vehicle_types, strict=True):
+    named: set[str] = set()
+    for visit in visits if len(vehicle_types) > 1 else ():
+        named.update(visit.service_per_type, visit.setup_per_type)
+    usual = None  # the row of the first type for which no visit has times of its own
+    for row, vehicle_type in enumerate(vehicle_types):
+        work, spans = steps.work[row], steps.spans[row]
+        if vehicle_type not in named:
+            if usual is not None:
+                work[:], spans[:] = steps.work[usual], steps.spans[usual]
+                continue
+            usual = row
         setup, service = _work_times(visits, vehicle_type)
         work[: 2 * count : 2], work[1 : 2 * count : 2] = service + setup, service
         margins = np.maximum(problem.margin, work[: 2 * count] * problem.finish_in_window)

@@ -10,6 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from vrpmtw.base.errors import InputError
+from vrpmtw.base.memory import require_room
 from vrpmtw.base.text import warn
 from vrpmtw.base.values import Floats, shown
 from vrpmtw.model.members import describe
@@ -64,6 +65,8 @@ def road_matrices(
     fetch: Callable[[Server, Floats], Table] = full_table,
 ) -> Matrices:
     """Travel between the coordinates that are not NaN. One over `reach` metres from a road is an error."""
+    # Times and distances: the server's, those by location, and the problem's copy of them.
+    require_room(len(coordinates), "the tables of road travel", bytes_each=3 * 2 * 8)
     known = np.flatnonzero(np.isfinite(coordinates.sum(axis=1)))
     points, first, place = np.unique(
         coordinates[known].round(6), axis=0, return_index=True, return_inverse=True
