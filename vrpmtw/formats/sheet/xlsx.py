@@ -1,13 +1,20 @@
-"""Write an XLSX workbook in which text stays text, and times are times."""
+"""Write an XLSX workbook in which text stays text, and times are times.
+
+The XML is written here, because openpyxl takes ten times as long over a large plan.
+"""
 
 from __future__ import annotations
 
 import datetime
+import functools
 import io
 import itertools
 import re
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+import string
+import zipfile
+from collections.abc import Iterable, Sequence
+from html import escape
+from typing import NamedTuple
 
 from vrpmtw.formats.sheet.inert import writable
 from vrpmtw.model.words import DAY
@@ -16,6 +23,12 @@ LONGEST_TITLE = 31
 LONGEST_TEXT = 32_767
 _FORMULA_STARTS = ("=", "+", "-", "@")
 _DAY_ZERO = datetime.date(1899, 12, 30)
+_BUILT_IN = {"General": 0, "@": 49}  # Other number formats count from 164.
+_SCHEMAS = "http://schemas.openxmlformats.org"
+_MAIN = f'xmlns="{_SCHEMAS}/spreadsheetml/2006/main"'
+_RELATIONS = f"{_SCHEMAS}/officeDocument/2006/relationships"
+_MARKUP = re.compile("[&<>\r]|_x")
+_LIKE_AN_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")  # Excel reads _x000A_ as a line break.
 
 
 class Time(NamedTuple):
@@ -32,75 +45,78 @@ class Length(NamedTuple):
 Cell = str | float | Time | Length | None
 
 
+class _Style(NamedTuple):
+    """With `is_quoted`, what looks like a formula stays text also when the cell is edited."""
+
+    shown: str = "General"
+    is_bold: bool = False
+    is_quoted: bool = False
+
+
 class Workbook:
     def __init__(self) -> None:
-        import openpyxl
-        from openpyxl.cell import WriteOnlyCell
-
-        self._new_cell = WriteOnlyCell
-        self._styles: dict[tuple[str, bool, bool], Any] = {}
-        self._book = openpyxl.Workbook(write_only=True)
+        self._sheets: dict[str, tuple[int, str]] = {}  # by title: the row of the header, and the XML
         self._titles = {"history"}  # Excel keeps that name for itself.
+        self._styles = {_Style(): 0}
+        self._strings: dict[str, int] = {}
 
     def add(
         self,
         title: str,
         header: Sequence[str],
-        rows: Sequence[Sequence[Cell]],
+        rows: Iterable[Sequence[Cell]],
         *,
         above: Sequence[str] = (),
         text_columns: Sequence[str] = (),
     ) -> None:
         """A sheet with one table, under the lines `above`. What is typed in `text_columns` stays text."""
-        from openpyxl.utils import get_column_letter
+        rows = iter(rows)
+        first = list(itertools.islice(rows, 200))
+        formats = ["@" if name in text_columns else "General" for name in header]
+        columns = []
+        for at, (name, shown) in enumerate(zip(header, formats, strict=True), 1):
+            widths = (_width(row[at - 1]) for row in first if at <= len(row))
+            width, style = min(40, max([len(name), *widths]) + 2), self._style(_Style(shown))
+            columns.append(f'<col min="{at}" max="{at}" width="{width}" style="{style}" customWidth="1"/>')
 
-        sheet = self._book.create_sheet(self._free_title(title))
-        for at, name in enumerate(header):
-            widths = (_width(row[at]) for row in rows[:200] if at < len(row))
-            column = sheet.column_dimensions[get_column_letter(at + 1)]
-            column.width = min(40, max([len(name), *widths]) + 2)
-            if name in text_columns:
-                column.number_format = "@"
+        letters = list(map(_letters, range(len(header))))
+        content = functools.lru_cache(2**14, typed=True)(self._content)
+
+        def line(number: int, cells: Sequence[Cell], shown: Sequence[str], is_bold: bool = False) -> str:
+            written = [
+                f'<c r="{letter}{number}" {content(cell, own, is_bold)}'
+                for letter, cell, own in zip(letters, cells, shown, strict=False)
+                if cell is not None and cell != ""
+            ]
+            return f'<row r="{number}">{"".join(written)}</row>'
+
         header_row = len(above) + 1 + bool(above)
-        sheet.freeze_panes = f"A{header_row + 1}" if len(above) < 3 else None
-        sheet.print_title_rows = f"{header_row}:{header_row}"
-        sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
-        sheet.sheet_properties.pageSetUpPr.fitToPage = True
+        lines = [line(at, [text], ["General"], at == 1) for at, text in enumerate(above, 1)]
+        lines.append(line(header_row, header, ["General"] * len(header), True))
+        lines += (
+            line(at, row, formats) for at, row in enumerate(itertools.chain(first, rows), header_row + 1)
+        )
+        pane = f'<pane ySplit="{header_row}" topLeftCell="A{header_row + 1}" state="frozen"/>'
+        self._sheets[self._free_title(title)] = (
+            header_row,
+            f'<worksheet {_MAIN}><sheetPr><pageSetUpPr fitToPage="1"/></sheetPr>'
+            f'<dimension ref="A1:{letters[-1]}{len(lines) + bool(above)}"/>'
+            f'<sheetViews><sheetView workbookViewId="0">{pane * (len(above) < 3)}</sheetView></sheetViews>'
+            f"<cols>{''.join(columns)}</cols><sheetData>{''.join(lines)}</sheetData>"
+            '<pageSetup orientation="landscape" fitToHeight="0"/></worksheet>',
+        )
 
-        for at, line in enumerate([*above, ""] if above else ()):
-            sheet.append([self._styled(sheet, line, bold=not at) if line else None])
-        sheet.append([self._styled(sheet, name, bold=True) for name in header])
-        typed = [name in text_columns for name in header]
-        for row in rows:
-            sheet.append([self._cell(sheet, *pair) for pair in zip(row, typed, strict=False)])
-        sheet.close()  # Each open sheet holds a file.
+    def _content(self, cell: str | float | Time | Length, shown: str, is_bold: bool) -> str:
+        """A cell's XML after its address."""
+        if isinstance(cell, str):
+            style = self._style(_Style(shown, is_bold, cell.startswith(_FORMULA_STARTS)))
+            return f's="{style}" t="s"><v>{self._strings.setdefault(cell, len(self._strings))}</v></c>'
+        if isinstance(cell, Time | Length):
+            cell, shown = _serial(cell)
+        return f's="{self._style(_Style(shown, is_bold))}"><v>{cell:.16g}</v></c>'
 
-    def _cell(self, sheet: Any, value: Cell, is_text: bool) -> Any:
-        if isinstance(value, Time | Length):
-            return self._styled(sheet, *_serial(value))
-        if is_text:
-            return self._styled(sheet, value or None, "@")
-        if not isinstance(value, str):
-            return value if value is None else self._styled(sheet, value)
-        if value.startswith((*_FORMULA_STARTS, "#")):
-            return self._styled(sheet, value)
-        return writable(value)[:LONGEST_TEXT] or None
-
-    def _styled(self, sheet: Any, value: Any, shown: str = "General", bold: bool = False) -> Any:
-        """A formula or an error code stays text, also when the cell is edited."""
-        is_text = isinstance(value, str)
-        cell = self._new_cell(sheet, writable(value)[:LONGEST_TEXT] if is_text else value)
-        if is_text:
-            cell.data_type = "s"
-        look = shown, bold, is_text and value.startswith(_FORMULA_STARTS)
-        if look not in self._styles:  # Setting a style is slow, and sharing one is not.
-            from openpyxl.styles import Alignment, Font
-
-            cell.number_format, cell.quotePrefix = shown, look[2]
-            cell.font, cell.alignment = Font("Calibri", 11, bold=bold), Alignment(horizontal="left")
-            self._styles[look] = cell._style
-        cell._style = self._styles[look]
-        return cell
+    def _style(self, style: _Style) -> int:
+        return self._styles.setdefault(style, len(self._styles))
 
     def _free_title(self, wanted: str) -> str:
         clean = (
@@ -113,9 +129,98 @@ class Workbook:
         return title
 
     def saved(self) -> bytes:
+        """The same cells give the same bytes."""
+        strings = "".join(f'<si><t xml:space="preserve">{_text(text)}</t></si>' for text in self._strings)
+        parts = [
+            *(
+                ("worksheet", f"worksheets/sheet{at}.xml", xml)
+                for at, (_, xml) in enumerate(self._sheets.values(), 1)
+            ),
+            ("styles", "styles.xml", self._style_sheet()),
+            ("sharedStrings", "sharedStrings.xml", f"<sst {_MAIN}>{strings}</sst>"),
+        ]
+        book = ("sheet.main", "workbook.xml", self._book())
+        files = {
+            "[Content_Types].xml": _content_types((kind, name) for kind, name, _ in (book, *parts)),
+            "_rels/.rels": _relations([("officeDocument", "xl/workbook.xml")]),
+            "xl/_rels/workbook.xml.rels": _relations((kind, name) for kind, name, _ in parts),
+            **{f"xl/{name}": xml for _, name, xml in (book, *parts)},
+        }
         out = io.BytesIO()
-        self._book.save(out)
+        with zipfile.ZipFile(out, "w") as archive:
+            for name, xml in files.items():
+                declared = f'<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n{xml}'
+                archive.writestr(zipfile.ZipInfo(name), declared, zipfile.ZIP_DEFLATED, 2)
         return out.getvalue()
+
+    def _book(self) -> str:
+        sheets, repeated = [], []
+        for at, (title, (row, _)) in enumerate(self._sheets.items()):
+            sheets.append(f'<sheet name="{escape(title)}" sheetId="{at + 1}" r:id="rId{at + 1}"/>')
+            rows = "'{}'!${}:${}".format(title.replace("'", "''"), row, row)
+            repeated.append(
+                f'<definedName name="_xlnm.Print_Titles" localSheetId="{at}">{escape(rows)}</definedName>'
+            )
+        return (
+            f'<workbook {_MAIN} xmlns:r="{_RELATIONS}"><bookViews><workbookView/></bookViews>'
+            f"<sheets>{''.join(sheets)}</sheets><definedNames>{''.join(repeated)}</definedNames></workbook>"
+        )
+
+    def _style_sheet(self) -> str:
+        shown = dict.fromkeys(style.shown for style in self._styles if style.shown not in _BUILT_IN)
+        own = {code: number for number, code in enumerate(shown, 164)}
+        lists = {
+            "numFmts": [f'<numFmt numFmtId="{at}" formatCode="{escape(code)}"/>' for code, at in own.items()],
+            "fonts": [f'<font>{bold}<sz val="11"/><name val="Calibri"/></font>' for bold in ("", "<b/>")],
+            "fills": [f'<fill><patternFill patternType="{kind}"/></fill>' for kind in ("none", "gray125")],
+            "borders": ["<border><left/><right/><top/><bottom/><diagonal/></border>"],
+            "cellStyleXfs": ['<xf numFmtId="0" fontId="0" fillId="0" borderId="0"/>'],
+            "cellXfs": [
+                f'<xf numFmtId="{(_BUILT_IN | own)[style.shown]}" fontId="{style.is_bold:d}" fillId="0" '
+                f'borderId="0" xfId="0" quotePrefix="{style.is_quoted:d}" applyNumberFormat="1" '
+                'applyFont="1" applyAlignment="1"><alignment horizontal="left"/></xf>'
+                for style in self._styles
+            ],
+            "cellStyles": ['<cellStyle name="Normal" xfId="0" builtinId="0"/>'],
+        }
+        listed = (
+            f'<{tag} count="{len(items)}">{"".join(items)}</{tag}>' for tag, items in lists.items() if items
+        )
+        return f"<styleSheet {_MAIN}>{''.join(listed)}</styleSheet>"
+
+
+def _content_types(parts: Iterable[tuple[str, str]]) -> str:
+    vendor = "application/vnd.openxmlformats"
+    listed = "".join(
+        f'<Override PartName="/xl/{name}" ContentType="{vendor}-officedocument.spreadsheetml.{kind}+xml"/>'
+        for kind, name in parts
+    )
+    return (
+        f'<Types xmlns="{_SCHEMAS}/package/2006/content-types">'
+        f'<Default Extension="rels" ContentType="{vendor}-package.relationships+xml"/>'
+        f'<Default Extension="xml" ContentType="application/xml"/>{listed}</Types>'
+    )
+
+
+def _relations(parts: Iterable[tuple[str, str]]) -> str:
+    listed = "".join(
+        f'<Relationship Id="rId{at}" Type="{_RELATIONS}/{kind}" Target="{name}"/>'
+        for at, (kind, name) in enumerate(parts, 1)
+    )
+    return f'<Relationships xmlns="{_SCHEMAS}/package/2006/relationships">{listed}</Relationships>'
+
+
+def _text(text: str) -> str:
+    text = writable(text)[:LONGEST_TEXT]
+    if not _MARKUP.search(text):
+        return text
+    return _LIKE_AN_ESCAPE.sub("_x005F_", escape(text, quote=False)).replace("\r", "&#13;")
+
+
+def _letters(column: int) -> str:
+    """A for 0, and AA for 26."""
+    before, last = divmod(column, 26)
+    return (_letters(before - 1) if before else "") + string.ascii_uppercase[last]
 
 
 def _width(value: Cell) -> int:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from vrpmtw.base.memory import collector_paused
 from vrpmtw.formats.sheet import windows
@@ -32,8 +32,8 @@ def dumps(plan: Plan) -> bytes:
     carried = list(writer.carried_titles(problem).values())
     typed = _typer(problem, carried)
 
-    def table(titles: Sequence[str], rows: Sequence[Cells]) -> list[list[Cell]]:
-        return [[typed(title, cells.get(title, "")) for title in titles] for cells in rows]
+    def table(titles: Sequence[str], rows: Sequence[Cells]) -> Iterator[list[Cell]]:
+        return ([typed(title, cells.get(title, "")) for title in titles] for cells in rows)
 
     book = Workbook()
     _add_summary(book, plan, typed)
@@ -59,6 +59,7 @@ def _typer(problem: Problem, carried: Sequence[str]) -> Callable[[str, str], Cel
     def time(text: str) -> Cell:
         return Time(windows.moment_in_problem(problem, text), problem.first_day)
 
+    @functools.lru_cache(2**14)
     def typed(title: str, text: str) -> Cell:
         if not text or title in carried:
             return text
