@@ -194,3 +194,36 @@ def test_the_page_gets_its_streets_or_else_the_plan_is_kept(vrpmtw, cars, monkey
     assert (result.code, "straight lines in place of streets" in result.err) == (0, fails)
     # Straight lines to and from the depot are drawn as the route's ends.
     assert ('class="ends"' in Path("plan.html").read_text("utf-8")) == fails
+
+
+@pytest.mark.parametrize("plan", ["plan.csv", "plan.xlsx", "plan.json", "plan.sol"])
+def test_a_forgotten_flag_is_noticed_in_every_kind_of_plan(vrpmtw, plan):
+    Path("stops.csv").write_text("name,type,x,y,demand\nYard,depot,0,0\nDeli,,6,0,100\n")
+    vrpmtw("run", "stops.csv", *FLEET, *RULES, *QUICK, "-o", plan)
+    for command, *order in (["check"], ["offer", "--x", 1, "--y", 1, "--windows", "09:00-10:00"]):
+        assert vrpmtw(command, "stops.csv", plan, *order, *FLEET, *RULES).code == 0
+        result = vrpmtw(command, "stops.csv", plan, *order, *FLEET[:2], *FLEET[4:], *RULES[2:])
+        assert result.code == 2
+        assert 'planned with --capacity 120 --break "30 min between 11:30-13:30". Give' in result.err
+
+
+def test_forgotten_roads_are_noticed(vrpmtw, cars):
+    (x, y), (east, north) = town.corner(0, 0), town.corner(3, 3)
+    Path("stops.csv").write_text(f"name,type,lon,lat\nYard,depot,{x},{y}\nDeli,,{east},{north}\n")
+    vrpmtw("run", "stops.csv", *QUICK, "--osrm", cars, "-o", "plan.csv")
+    for command, *order in (["check"], ["offer", "--lon", x, "--lat", y, "--windows", "09:00-10:00"]):
+        result = vrpmtw(command, "stops.csv", "plan.csv", *order, "--osrm", cars)
+        assert (result.code, result.err) == (0, "")
+        assert "planned with --osrm URL" in vrpmtw(command, "stops.csv", "plan.csv", *order).err
+
+
+@pytest.mark.parametrize("flag", ["--initial", "--pin"])
+def test_a_json_plan_is_refused_once_its_numbers_mean_other_rows(vrpmtw, flag):
+    header, rows = "name,type,x,y,windows\nYard,depot,0,0\n", "Deli,,6,0,08:00-09:00\nInn,,0,6,14:00-15:00\n"
+    Path("stops.csv").write_text(header + rows)
+    vrpmtw("run", "stops.csv", *QUICK, "-o", "plan.json")
+    Path("stops.csv").write_text(header + rows.replace("Deli", "New Deli").replace("0,6", "0,7") + "Bar,,1,1")
+    assert vrpmtw("run", "stops.csv", *QUICK, flag, "plan.json").code == 0
+    Path("stops.csv").write_text(header + rows.partition("\n")[2])
+    result = vrpmtw("run", "stops.csv", *QUICK, flag, "plan.json")
+    assert result.code == 2 and "its stop 1 is 'Deli', and that number now means 'Inn'" in result.err

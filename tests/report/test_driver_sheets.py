@@ -7,7 +7,7 @@ import re
 import pytest
 
 from tests.report.test_page import words
-from vrpmtw import InputWarning, Problem, Vehicle, Visit
+from vrpmtw import InputWarning, Problem, Vehicle, Visit, read, solve
 from vrpmtw.report import html
 from vrpmtw.report.html import contact, page
 
@@ -27,6 +27,12 @@ def test_every_kind_of_step_has_its_row(day):
         "Breaks 30 min Reloading 15 min Overtime 10 min",
     ):
         assert row in text
+
+
+def test_a_dated_sheet_names_its_day_once(tmp_path):
+    (tmp_path / "stops.csv").write_text("name,type,x,y,windows\nYard,depot,0,0\nDeli,,6,0,after 14:00\n")
+    plan = solve(read(tmp_path / "stops.csv", date="2026-03-25"), iterations=0)
+    assert "Vehicle 1 Wed 25 Mar 2026 13:48" in words(plan) and "Deli 14:00\u201324:00" in words(plan)
 
 
 @pytest.mark.parametrize(

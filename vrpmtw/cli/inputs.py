@@ -56,7 +56,7 @@ def add_problem_options(parser: argparse.ArgumentParser) -> None:
     sheet_options.add_options(parser)
 
 
-def load_problem(args: argparse.Namespace) -> Problem:
+def load_problem(args: argparse.Namespace, with_roads: bool = True) -> Problem:
     """The problem in `args.file`, or the example if that is None."""
     from vrpmtw.base.memory import collector_paused
     from vrpmtw.files import read
@@ -70,7 +70,7 @@ def load_problem(args: argparse.Namespace) -> Problem:
             fixed_cost=args.fixed_cost,
             speed=args.speed,
             finish_in_window=args.finish_in_window,
-            osrm=args.osrm,
+            osrm=args.osrm if with_roads else None,
             margin=args.margin,
             **sheet_options.read_options(args),
         )
@@ -103,18 +103,21 @@ def _notes_shown(wanted: bool) -> Iterator[None]:
 
 def _refuse_forgotten_flags(args: argparse.Namespace, problem: Problem) -> None:
     """A command that judges `args.plan` must do so with the fleet that it was made for."""
-    from vrpmtw.base.text import peek, read_bytes
+    from vrpmtw.base.text import decode, peek, read_bytes
 
     path = vars(args).get("plan")
-    # A stream can be read only once. Its reader warns in place of this.
+    # A stream can be read only once. A sheet's reader warns in place of this.
     if problem.clock and path is not None and os.path.isfile(path):
         from vrpmtw.formats import sheet, sol
+        from vrpmtw.formats.sheet.plan import options
 
         data = read_bytes(path)
+        given = [key for key, value in vars(args).items() if value is not None and value is not False]
+        flags = {"break" if key == "breaks" else key.replace("_", "-") for key in given}
         if sheet.looks_like_sheet(data) and not sol.recognises(peek(data)):
-            given = [key for key, value in vars(args).items() if value is not None and value is not False]
-            flags = {"break" if key == "breaks" else key.replace("_", "-") for key in given}
             sheet.refuse_forgotten_flags(data, path, problem, flags)
+        else:
+            options.refuse_forgotten(options.record_in(decode(data, path)), path, problem, flags)
 
 
 def _refuse_overwriting(args: argparse.Namespace) -> None:

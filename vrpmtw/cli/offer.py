@@ -61,12 +61,12 @@ def _offer(args: argparse.Namespace) -> int:
     if args.plan == "-":
         raise InputError("offer needs the plan as a file, not on standard input.")
     # Road times are asked for once, when the new order is among the locations.
-    problem = inputs.load_problem(argparse.Namespace(**vars(args) | {"osrm": None}))
+    problem = inputs.load_problem(args, with_roads=False)
     problem, location = _with_location(problem, args)
     order = _order(problem, location, args)
-    routes = read_plan(args.plan, problem)
     if args.osrm is not None:
         problem = with_road_times(problem, args.osrm)
+    routes = read_plan(args.plan, problem)
     if not args.rebook and not sol.recognises(peek(read_bytes(args.plan))):
         problem = vrpmtw.pin(problem, read_windows(args.plan, problem))
     with at(f"{args.plan} does not fit the problem as these options give it"):

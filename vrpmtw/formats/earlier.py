@@ -6,8 +6,9 @@ import contextlib
 from typing import Any
 
 from vrpmtw.base.errors import InputError
-from vrpmtw.base.text import decode, peek, warn
+from vrpmtw.base.text import peek, warn
 from vrpmtw.formats import plans, sheet, sol
+from vrpmtw.formats.renumbered import objects
 from vrpmtw.formats.sheet.plan.reader import _Sheet
 from vrpmtw.formats.stated import StatedPlan
 from vrpmtw.formats.vroom import document
@@ -21,7 +22,7 @@ def parse(data: bytes, source: str, problem: Problem, with_times: bool) -> Earli
     if sheet.looks_like_sheet(data) and not sol.recognises(peek(data)):
         stated, rounding = _from_sheet(data, source, problem, with_times), 30 if problem.clock else 0.005
     elif document.recognises(peek(data)):
-        loaded = document.load(decode(data, source), source)
+        loaded = plans.load_json(data, source, problem)
         _drop_cancelled(loaded, source, problem)
         stated = vroom.from_document(loaded, source, problem)
         is_whole = all(start % 1 == 0 for times in stated.times.values() for start in times.starts)
@@ -50,10 +51,6 @@ def _from_sheet(data: bytes, source: str, problem: Problem, with_times: bool) ->
 def _drop_cancelled(loaded: Any, source: str, problem: Problem) -> None:
     """Whatever is malformed is left for the reader to name, and so is a plan of some other problem."""
     known = {task.key for task in problem.tasks}
-
-    def objects(owner: Any, key: str) -> list[Any]:
-        given = owner.get(key) if isinstance(owner, dict) else None
-        return given if isinstance(given, list) else []
 
     def is_cancelled(step: Any) -> bool | None:
         """None for what is no task."""

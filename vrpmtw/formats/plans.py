@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import dataclasses
+from typing import Any
 
 from vrpmtw.base.errors import InputError
 from vrpmtw.base.memory import collector_paused
 from vrpmtw.base.text import decode, peek
 from vrpmtw.base.values import Window
-from vrpmtw.formats import sheet, sol
+from vrpmtw.formats import renumbered, sheet, sol
 from vrpmtw.formats.problems import unrecognised
 from vrpmtw.formats.stated import StatedPlan
 from vrpmtw.formats.vroom import document
@@ -30,7 +31,7 @@ def parse_stated(data: bytes, source: str, problem: Problem) -> StatedPlan:
     if _is_sheet(data):
         return sheet.parse_stated(data, source, problem)
     if document.recognises(peek(data)):
-        return vroom.parse(decode(data, source), source, problem)
+        return vroom.from_document(load_json(data, source, problem), source, problem)
     if sol.recognises(peek(data)):
         return dataclasses.replace(sol.parse(decode(data, source), source, problem), origin="sol")
     raise unrecognised(data, source, "a .sol, JSON or CSV plan")
@@ -42,10 +43,16 @@ def parse_windows(data: bytes, source: str, problem: Problem) -> dict[StepKey, W
     if _is_sheet(data):
         return sheet.promised_windows(data, source, problem)
     if document.recognises(peek(data)):
-        return vroom.parse_windows(decode(data, source), source, problem)
+        return vroom.windows_from_document(load_json(data, source, problem), source, problem)
     if sol.recognises(peek(data)):
         raise InputError(f"{source}: a .sol file states no windows. Use a JSON or CSV plan.")
     raise unrecognised(data, source, "a JSON or CSV plan")
+
+
+def load_json(data: bytes, source: str, problem: Problem) -> Any:
+    loaded = document.load(decode(data, source), source)
+    renumbered.refuse(loaded, source, problem)
+    return loaded
 
 
 def _is_sheet(data: bytes) -> bool:

@@ -33,13 +33,7 @@ def slips(points: Floats) -> Iterator[tuple[int, str]]:
     """The rows of longitudes and latitudes that a slip has put far from the rest, and which slip."""
     if len(points) < 3:
         return
-    middle = np.median(_in_space(points), axis=0)
-
-    def away(moved: Floats) -> Floats:
-        metres: Floats = np.linalg.norm(_in_space(moved) - middle, axis=1)
-        return metres
-
-    reach = max(FAR, SPREADS * float(np.median(distances := away(points))))
+    middle, distances, reach = spread(in_space(points))
     far = np.flatnonzero(distances > reach)
     for slip, mended in (
         ("its longitude and latitude swapped", points[:, ::-1]),
@@ -47,12 +41,20 @@ def slips(points: Floats) -> Iterator[tuple[int, str]]:
         ("the other sign on its latitude", points * (1, -1)),
     ):
         # It must come much nearer: by Greenwich, the other sign may just bring a far place within reach.
-        explained = away(mended[far]) <= np.minimum(reach, distances[far] / SPREADS)
+        away = np.linalg.norm(in_space(mended[far]) - middle, axis=1)
+        explained = away <= np.minimum(reach, distances[far] / SPREADS)
         yield from ((int(row), slip) for row in far[explained])
         far = far[~explained]
 
 
-def _in_space(points: Floats) -> Floats:
+def spread(metres: Floats) -> tuple[Floats, Floats, float]:
+    """The middle of the points, their distances from it, and the distance beyond which they are outliers."""
+    middle = np.median(metres, axis=0)
+    distances = np.linalg.norm(metres - middle, axis=1)
+    return middle, distances, max(FAR, SPREADS * float(np.median(distances)))
+
+
+def in_space(points: Floats) -> Floats:
     """In metres from the earth's centre, where the date line and the poles are no special case."""
     east, north = np.radians(points).T
     space: Floats = np.column_stack(

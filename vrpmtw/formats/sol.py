@@ -68,6 +68,11 @@ def dumps(plan: Plan) -> str:
         lines.append("Unassigned:" + "".join(f" {number[left.key]}" for left in plan.unassigned))
     if note := estimate_note(problem):
         lines.append(f"Note: {note}")
+    if problem.clock:  # A spreadsheet's fleet comes from flags.
+        from vrpmtw.formats.sheet.plan import options
+
+        if record := options.record(problem):
+            lines.append(f"{options.TITLE}: {record}")
     return "\n".join([*lines, f"Cost {plan.cost:.3f}", ""])
 
 

@@ -43,8 +43,10 @@ def dumps(plan: Plan, remarks: Sequence[str] = ()) -> str:
 def _heading(problem: Problem, route: Route) -> str:
     departure, end = display.route_times(problem, route)
     overtime = f"overtime {length(problem, route.overtime)}, " if route.overtime else ""
+    vehicle = route.vehicle
+    title = _cut(vehicle.name) if vehicle.name.startswith("Vehicle ") else f"Vehicle {_label(vehicle)}"
     return (
-        f"Vehicle {_label(route.vehicle)}: departure {departure}, end {end}, "
+        f"{title}: departure {departure}, end {end}, "
         f"{counted(len(route.stops), 'visit')}, {overtime}cost {route.cost:.3f}"
     )
 

@@ -232,8 +232,8 @@ def test_other_cells_tell_what_the_point_in_1_250_means():
 @pytest.mark.parametrize(
     ("content", "warning"),
     [
-        (CLEAN + "Bar,,4.9,52.3\n", r"line 5 \(Bar\): it is 6,8\d\d km .* lat and lon swapped"),
-        (CLEAN + "Bar,,52.3,-4.9\n", "other sign on lon"),
+        (CLEAN + "Bar,,4.9,52.3\n", r"line 5 \(Bar\): it is 6,8\d\d km .* latitude swapped"),
+        (CLEAN + "Bar,,52.3,-4.9\n", "other sign on its longitude"),
         (CLEAN + "Bar,,0,0\n", "Check its coordinates"),
         (CLEAN.replace("demand", "demnad"), "Did you mean 'demand'"),
         (CLEAN.replace("windows", "Okno"), "'Okno' is read as windows, going by what it holds"),

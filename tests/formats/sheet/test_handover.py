@@ -14,6 +14,7 @@ from vrpmtw.base.errors import InputError, InputWarning
 from vrpmtw.bridge.schedule import make_plan
 from vrpmtw.cli import main
 from vrpmtw.formats import sheet
+from vrpmtw.formats.sheet import xlsx
 from vrpmtw.formats.sheet.plan import workbook
 
 pytestmark = pytest.mark.filterwarnings("error::vrpmtw.base.errors.InputWarning")
@@ -227,3 +228,12 @@ def test_a_fault_in_the_sheet_of_vehicles_is_an_error(command):
         2,
         True,
     )
+
+
+def test_a_workbook_keeps_markup_and_escapes_as_text_in_any_column():
+    texts = ["<b>&amp;</b>", " padded ", "two\r\nlines", "_x000A_", *map(str, range(26))]
+    book = xlsx.Workbook()
+    book.add('Ann\'s <van> & "co"', [f"column {at}" for at in range(len(texts))], [texts])
+    (page,) = openpyxl.load_workbook(io.BytesIO(book.saved())).worksheets
+    assert page.title == 'Ann\'s <van> & "co"'
+    assert [cell.value for cell in page[2]] == texts and page["AD2"].value == "25"

@@ -126,6 +126,9 @@ TWINS = {
     "a unit that no list has": CLEAN.replace(",12,", ",12 kegs,").replace(",7,", ",7 kegs,"),
     "a second row for a window": CLEAN.replace("; 13:00-17:00", "\n,,,,,,13:00-17:00"),
     "a second row with the name": CLEAN.replace("; 13:00-17:00", "\nBakery,,,,,,13:00-17:00"),
+    "a period": CLEAN.replace(",12,10,", ",12,PT10M,"),
+    "a depot in more words": CLEAN.replace("Depot,depot", "Acme,Warehouse (main)"),
+    "a sum sign": CLEAN + "\u03a3,,,,19,35,\n",
     "nothing said": CLEAN.replace("4.87,,,", "4.87,n/a,-,N/A"),
     "hours of every day": CLEAN.replace("14:00-15:00", "Mo-Su 14:00-15:00"),
     "twelve hours": CLEAN.replace("09:00-12:00; 13:00-17:00", "9-12; 1-5").replace("14:00-15:00", "2-3"),
@@ -398,3 +401,29 @@ def test_a_program_can_log_that_account(caplog):
     with caplog.at_level(logging.INFO, "vrpmtw.read"):
         parse(CLEAN.replace("Depot,depot", "Depot,") + "Total,,,,19,35,\n")
     assert caplog.messages[0].endswith("passed over line 5 (Total); the depot is line 2 (Depot).")
+
+
+@pytest.mark.parametrize(
+    ("bakery", "florist", "collected", "warned"),
+    [
+        ("Customer pickup", "", 12, False),
+        ("P", "D", 12, False),
+        ("P", "B", 0, False),  # private and business
+        ("pickup & delivery", "", 0, True),
+        ("Collection point", "", 0, True),
+    ],
+)
+def test_a_type_that_speaks_of_a_pickup_is_never_delivered_in_silence(bakery, florist, collected, warned):
+    text = CLEAN.replace("Bakery,,", f"Bakery,{bakery},").replace("Florist,,", f"Florist,{florist},")
+    problem, said = heard(lambda: parse(text))
+    assert [sum(visit.pickup) for visit in problem.visits] == [collected, 0]
+    assert (f"the type {bakery!r} is read as a delivery" in said) == warned
+
+
+def test_a_title_that_begins_with_time_may_be_the_service():
+    problem, said = heard(lambda: parse(CLEAN.replace("service", "Time at door")))
+    assert [visit.service for visit in problem.visits] == [600, 1500] and "'Time at door' is read as" in said
+
+
+def test_days_by_their_initials_are_not_passed_over_in_silence():
+    assert "'Jour' is only carried" in heard(lambda: parse(with_column("Jour", "L", "M")))[1]

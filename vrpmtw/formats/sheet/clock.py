@@ -67,7 +67,7 @@ def moment(text: str, at: int, day_first: bool | None) -> Moment | None:
 
 def time_text(cell: str, what: str) -> str:
     """A cell that should hold one time, as comparable text. It is empty where any time will do."""
-    text = dates.comparable(cell)
+    text = re.sub(r"^([1-9][0-5]\d ?- ?[12]\d[0-5]\d)$", r"0\1", dates.comparable(cell))  # 900-1200
     if is_nothing(cell) or ALWAYS.re.fullmatch(text):
         return ""
     if re.fullmatch(r"0[.,]\d{3,20}", text) or (isinstance(cell, Number) and 0 < float(cell) < 1):

@@ -127,6 +127,8 @@ def seconds(cell: str, what: str, unit: str, mark: str = ".") -> float:
                 f"Write {hours}h{minutes:02}, or the number of minutes."
             )
         return hours * 3600.0 + minutes * 60 + int(clock[3] or 0)
+    if period := re.fullmatch(r"pt(?=\d)(?:(\d{1,4})h)?(?:(\d{1,5})m)?(?:(\d{1,6})s)?", text):  # ISO 8601
+        return int(period[1] or 0) * 3600.0 + int(period[2] or 0) * 60 + int(period[3] or 0)
     mixed = re.fullmatch(r"(\d{1,4}) ?([a-z]+)\.? ?([0-5]\d|\d(?= ?m)) ?([a-z]*)\.?", text)
     if mixed and unit_named(mixed[2]) == "h" and unit_named(mixed[4]) in ("", "m", "min"):
         return int(mixed[1]) * 3600.0 + int(mixed[3]) * 60

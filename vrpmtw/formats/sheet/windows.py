@@ -94,6 +94,8 @@ class Reader:
                 f"the {self.what} {quoted(cell)} is a date with no times. Write it as 08:00-10:00; "
                 "a spreadsheet turns 8-10 into a date."
             )
+        if re.fullmatch(r"\([^()]+\)", text):
+            text = text[1:-1].strip()
         found = None if DATE.re.match(text) else opening_hours.spans(cell, on)
         if found is None:
             found = _on_weekdays(self._parts(self._without_zones(text)))
@@ -147,7 +149,10 @@ class Reader:
                 at = found.end()
             else:
                 span, at = self._span(text, at, before if isinstance(before, Span) else None)
-                parts.append(span)
+                if isinstance(before, Span) and (both := _between_bounds(before, span)):
+                    parts[-1] = both
+                else:
+                    parts.append(span)
             if len(parts) > MAX_WINDOWS:
                 raise InputError(f"it has more than {MAX_WINDOWS:,} windows, which is the limit.")
             at = dates.past_separators(text, at)
@@ -251,6 +256,13 @@ class Reader:
             hint = " If it runs past midnight, put +1 after its close." if opens - closes >= NOON else ""
             raise InputError(f"{written} closes before it opens.{hint}")
         return closes
+
+
+def _between_bounds(one: Span, other: Span) -> Span | None:
+    """`after 9, before 12` is one window. As two, they would allow any time."""
+    until, since = sorted((one, other), key=lambda span: span.opens)
+    is_pair = one.day == other.day and 0 == until.opens < since.opens < until.closes < since.closes == DAY
+    return Span(one.day, since.opens, until.closes) if is_pair else None
 
 
 def _on_weekdays(parts: list[_Part]) -> list[Span]:

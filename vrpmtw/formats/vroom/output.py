@@ -25,7 +25,13 @@ class _LaidOut(str):
 
 def dumps(plan: Plan) -> str:
     """Each route's steps become text at once, which takes a tenth of the memory."""
-    return _laid_out(_document(plan, lambda steps: _LaidOut(_laid_out(_whole(steps), " " * 6)))) + "\n"
+    document = _document(plan, lambda steps: _LaidOut(_laid_out(_whole(steps), " " * 6)))
+    if plan.problem.clock:  # A spreadsheet's fleet comes from flags.
+        from vrpmtw.formats.sheet.plan import options
+
+        if record := options.record(plan.problem):
+            document = {"code": document["code"], options.TITLE: record} | document
+    return _laid_out(document) + "\n"
 
 
 def to_document(plan: Plan) -> dict[str, Any]:

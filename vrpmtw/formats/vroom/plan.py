@@ -14,7 +14,7 @@ from vrpmtw.base.values import Window, shown
 from vrpmtw.check import TOLERANCE, Times
 from vrpmtw.formats.stated import Mismatch, StatedPlan
 from vrpmtw.formats.vroom import steps
-from vrpmtw.formats.vroom.document import array, load, members
+from vrpmtw.formats.vroom.document import array, members
 from vrpmtw.model.members import describe
 from vrpmtw.model.problem import Problem
 from vrpmtw.model.steps import StepKey, TaskType, type_and_number
@@ -37,14 +37,6 @@ class _Route(NamedTuple):
     steps: list[_Step]
     departure: float | None
     end: float | None
-
-
-def parse(text: str, source: str, problem: Problem) -> StatedPlan:
-    return from_document(load(text, source), source, problem)
-
-
-def parse_windows(text: str, source: str, problem: Problem) -> dict[StepKey, Window]:
-    return windows_from_document(load(text, source), source, problem)
 
 
 def from_document(loaded: Any, source: str, problem: Problem) -> StatedPlan:

@@ -47,6 +47,8 @@ def window(problem: Problem, span: Window | None) -> str:
     if span[1] == math.inf:
         return f"from {words.moment(problem, span[0], span)}"
     opens, closes = (words.moment(problem, time, (time, time)) for time in span)
+    if problem.clock and span[1] % words.DAY == 0 and 0 < span[1] - span[0] <= words.DAY:
+        closes = "24:00"
     return f"{opens}\u2013{on_day(problem, closes, span[0])}"
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import NamedTuple
 
 from vrpmtw.model import display, words
@@ -69,7 +70,7 @@ def _folder(
     price = tag("span.price", f" \xb7 cost {phrases.cost(problem, route.cost)}") if priced else None
     summary = tag(
         "summary",
-        tag("h3", title),
+        tag("h3", re.sub(r" on \d{4}-\d\d-\d\d$", "", title) if day else title),
         tag("time", day) if problem.clock else None,
         tag("span", " \xb7 ".join(parts), price),
     )

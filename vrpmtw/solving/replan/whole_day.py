@@ -166,6 +166,8 @@ def _unassigned(rest: Rest, task: Task, left: Unassigned | None) -> Unassigned:
         explanation = "Its goods are on a vehicle that can no longer serve it."
     elif any(task.visit.delivery):
         explanation = f"No vehicle can still load it at the depot after {now}, and then serve it in time."
+        if not any(vehicle.reloads for vehicle in rest.day.vehicles):
+            explanation += " A vehicle that has left comes back for it only if it may reload."
     else:
         explanation = f"No vehicle has the time or the room for it after {now}."
     return Unassigned(

@@ -25,7 +25,9 @@ TITLE = "planned_with"
 Flags = dict[str, list[str]]
 
 _ALIKE = ("vehicles", "capacity", "shift")
-_KNOWN = (*_ALIKE, "fleet", "break", "reload", "fixed-cost", "speed", "margin", "finish-in-window")
+_KNOWN = (*_ALIKE, "fleet", "break", "reload", "fixed-cost", "speed", "osrm", "margin", "finish-in-window")
+_PLACEHOLDERS = {"fleet": "FILE", "osrm": "URL"}
+_IN_TEXT = re.compile(rf'^\s*"?{TITLE}"?: *"?([^"\r\n]*)', re.MULTILINE)
 _NUMBERED = re.compile(r"(Vehicle \d+ on .*)?")
 # What only a table of vehicles can set, and the names do not show.
 _LISTED = operator.attrgetter(
@@ -40,6 +42,12 @@ def record(problem: Problem) -> str:
     if "vehicles" in flags and _is_unlimited(problem):
         del flags["vehicles"]
     return "; ".join(f"{flag} {value}".strip() for flag, values in flags.items() for value in values)
+
+
+def record_in(text: str) -> str:
+    """That of a JSON or `.sol` plan, where it has a line of its own."""
+    found = _IN_TEXT.search(text)
+    return found[1] if found else ""
 
 
 def warn_of_changes(cell: str, source: str, problem: Problem) -> None:
@@ -68,7 +76,7 @@ def refuse_forgotten(cell: str, source: str, problem: Problem, given: Collection
     if forgotten:
         raise InputError(
             f"{source} was planned with {_typed(made, forgotten)}. Give the same here, or other values "
-            f"on purpose, or delete the plan's column {TITLE!r}."
+            f"on purpose, or delete {TITLE!r} from the plan."
         )
 
 
@@ -86,7 +94,7 @@ def _typed(flags: Flags, names: Iterable[str]) -> str:
     typed = []
     for flag in names:
         for value in flags.get(flag, ())[:5]:
-            value = "FILE" if flag == "fleet" else words.safe(value[:100])
+            value = _PLACEHOLDERS.get(flag) or words.safe(value[:100])
             typed.append(f'--{flag} "{value}"' if " " in value else f"--{flag} {value}".strip())
     return " ".join(typed)
 
@@ -111,6 +119,7 @@ def _flags(problem: Problem) -> Flags:
         "reload": sorted({_minutes(reload.service) for vehicle in fleet for reload in vehicle.reloads}),
         "fixed-cost": [words.number(min(prices), 6)] if len(prices) == 1 and any(prices) else [],
         "speed": [] if problem.matrices or float(speed) == DEFAULT_ROAD_SPEED else [speed],
+        "osrm": [""] if problem.matrices and problem.geographic else [],
         "margin": [_minutes(problem.margin)] if problem.margin else [],
         "finish-in-window": [""] if problem.finish_in_window else [],
     }

@@ -52,6 +52,7 @@ def _hinted(places: list[Place]) -> list[Place]:
         for place in idle
         if languages.mentions("types", "depot", place.name)
         or any(languages.meaning("types", cell) == "depot" for cell in place.row.cells)
+        or any(languages.mentions("types", "depot", place.row.raw(c)) for c in place.sheet.columns_of("type"))
     ]
     is_one = len({(place.name, place.point) for place in found}) == 1
     return found if is_one else []

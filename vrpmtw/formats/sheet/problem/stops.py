@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 import re
 from collections.abc import Iterator, Sequence
@@ -92,6 +93,12 @@ class Stops:
                     self.date = sheet.claim_by_content(each, "date")
             elif not self.service and not is_other and self._is_service(each):
                 self.service = sheet.claim_by_content(each, "service")
+        for each in () if self.date else sheet.likely("date"):
+            if sheet.holds(each, lambda cell: len(cell) < 3 and cell.isalpha()):
+                sheet.warn(
+                    f"the column {quoted(each.title)} is only carried to the output. If it holds the days "
+                    "to plan, write them as in Mon or 2026-03-25."
+                )
         given = {"demand": self.delivery, "service": self.service, "windows": self.windows.sources}
         missing = [name for name, found in (given | self.columns).items() if not found and name != "depot"]
         sheet.warn_of_misspellings(missing[:5], "is only carried to the output")
@@ -109,7 +116,8 @@ class Stops:
         named = languages.mentions("hints", "service", found.title) and not languages.mentions(
             "hints", "reference", found.title
         )
-        named = named or languages.meaning("window columns", found.words.rpartition(" ")[2]) == "time"
+        first, last = found.words.partition(" ")[0], found.words.rpartition(" ")[2]
+        named = named or "time" in (languages.meaning("window columns", word) for word in (first, last))
         return (timed or named) and sheet.holds(
             found, lambda cell: quantities.seconds(cell, "", "min") <= 4 * 3600, 0.9
         )
@@ -181,10 +189,32 @@ class Stops:
         """Only the word depot is sure of one. The other words for it give "warehouse"."""
         if languages.folded(quantities.plain(cells[0])).rstrip(".") == "depot":
             return "depot"
-        found = [languages.meaning("types", cell) for cell in cells[:2]] if self.sheet.may_guess else []
+        found = [self._type_named(cell) for cell in cells[:2]] if self.sheet.may_guess else []
         if "depot" in found or languages.meaning("answers", cells[2]) == "yes":
             return "warehouse"
         return "pickup" if "pickup" in found else "delivery" if "delivery" in found else ""
+
+    def _type_named(self, cell: str) -> str:
+        """`Customer pickup` is a pickup too, and so is `P` where others are `D`."""
+        if whole := languages.meaning("types", cell):
+            return whole
+        if cell.lower() in ("p", "d") and self._has_initials:
+            return "pickup" if cell.lower() == "p" else "delivery"
+        text = f" {' '.join(re.findall('[a-z]+', languages.folded(cell[:80])))} "
+        named = {kind for word, kind in languages.meanings("types").items() if f" {word} " in text}
+        if "pickup" not in named:
+            return ""
+        if len(named) == 1 and len(text.split()) < 4 and not languages.mentions("hints", "no task", text):
+            return "pickup"
+        self.sheet.warn(
+            f"the type {quoted(cell)} is read as a delivery. For a load that is collected, write pickup, "
+            "or give its amount in a column 'pickup'."
+        )
+        return ""
+
+    @functools.cached_property
+    def _has_initials(self) -> bool:
+        return {"p", "d"} <= {row.raw(self.type).strip().lower() for row in self.sheet.table.rows}
 
     def _priority(self, cell: str) -> int:
         found = self.columns["priority"]
