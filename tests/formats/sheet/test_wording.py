@@ -115,7 +115,7 @@ TWINS = {
     "a sparse second row": "name,type,lat,lon,demand,service,Window 1,,Window 2,\n,,,,,,from,to,from,to"
     + SPLIT,
     "a row of units": HEADER
-    + "\n,,deg,deg,kg,(s),hh:mm"
+    + "\n,-,deg,deg,kg,(s),hh:mm"
     + ROWS.replace(",10,", ",600,").replace(",25,", ",1500,"),
     "a merged header": book(
         ["A1:A2", "B1:B2", "C1:D1", "E1:E2", "F1:F2", "G1:G2"],

@@ -102,7 +102,9 @@ def find(grid: Grid, score: Score) -> Header | None:
 
 
 def _is_unit(cell: str) -> bool:
-    return bool(re.fullmatch(r"\s*[(\[].*[)\]]\s*|hh?:mm", cell) or languages.meaning("units", cell))
+    return bool(
+        re.fullmatch(r"\s*[(\[].*[)\]]\s*|hh?:mm|[-$\u20ac\xa3%]", cell) or languages.meaning("units", cell)
+    )
 
 
 def _joined(upper: list[str], lower: list[str], is_known: Callable[[str], bool]) -> list[str]:
@@ -111,7 +113,7 @@ def _joined(upper: list[str], lower: list[str], is_known: Callable[[str], bool])
     for cells in itertools.zip_longest(upper, lower, fillvalue=""):
         own, below = map(trimmed, cells)
         group = own or (group if below else "")
-        if not group or below in ("", own):
+        if not group or below in ("", "-", own):
             titles.append(own or below)
         elif _is_unit(below) and is_known(group):
             titles.append(f"{group} ({below.strip('()[]')})")

@@ -153,7 +153,7 @@ class Roster:
 
 
 def _key(name: str) -> str:
-    return re.sub(r"\b0+(?=\d)|#", "", languages.folded(quantities.plain(name)))
+    return re.sub(r"\b0+(?=\d)|#|\.$", "", languages.folded(quantities.plain(name)))
 
 
 def _clock(time: float) -> str:
