@@ -43,17 +43,22 @@ def read(
     """A problem from VROOM's JSON, a spreadsheet, or Belhaiza's, Solomon's, Li and Lim's or VRPLIB's format.
 
     `-` is stdin. `rounding` and `speed` apply to travel between coordinates (see `Problem`), and `osrm`, a
-    server's address, replaces that with road times. `fixed_cost` replaces every vehicle's. `margin` starts
-    each task at least so long before its window closes: in minutes for a spreadsheet and for VROOM's JSON,
-    and in the file's own unit for the benchmark formats. Other keywords are the flags of a spreadsheet.
+    server's address, replaces that with road times, or completes the matrices of a file that lacks some.
+    `fixed_cost` replaces every vehicle's. `margin` starts each task at least so long before its window
+    closes: in minutes for a spreadsheet and for VROOM's JSON, and in the file's own unit for the benchmark
+    formats. Other keywords are the flags of a spreadsheet.
     """
     source = source_name(path)
     data = read_bytes(path)
-    problem = parse(data, source, speed=speed, **sheet_options)
-    if osrm is not None:
-        from vrpmtw.roads.osrm import with_road_times
+    if osrm is None:
+        problem = parse(data, source, speed=speed, roads=None, **sheet_options)
+    else:
+        from vrpmtw.roads.osrm import RoadTimes, with_road_times
 
-        problem = with_road_times(problem, osrm)
+        roads = RoadTimes(osrm)
+        problem = parse(data, source, speed=speed, roads=roads, **sheet_options)
+        if not roads.asked:
+            problem = with_road_times(problem, osrm)
     if problem.matrices and speed is not None:
         warn(f"{source}: the speed is not used, because travel comes from matrices.")
     if problem.matrices and rounding not in (None, problem.rounding):

@@ -57,6 +57,16 @@ def test_the_problem_as_an_argument_on_stdin_or_in_a_file(run, tmp_path, monkeyp
     assert json.loads((tmp_path / "out.json").read_text())["summary"]["cost"] == 300
 
 
+def test_a_dash_is_stdout(run):
+    assert run(LINE, "-o", "-")["summary"]["cost"] == 300
+
+
+def test_max_distance_without_distances_asks_no_server(run):
+    answer = run(LINE | {"vehicles": [LINE["vehicles"][0] | {"max_distance": 1}]})
+    assert answer["summary"]["cost"] == 300
+    assert "max_distance is ignored" in answer["warnings"][0]
+
+
 def test_without_a_limit_the_plan_repeats(run):
     request = day(40, ["capacity", "windows"], 1)
     assert run(request, "-x", "1")["routes"] == run(request, "-x", "1")["routes"]

@@ -89,7 +89,7 @@ def test_an_unassigned_task_has_vrooms_keys():
     assert without_extras(ours(request)["unassigned"], theirs) == theirs
 
 
-@pytest.mark.parametrize("own_matrix", [False, True])
+@pytest.mark.parametrize("own_matrix", [None, "durations", "costs"])
 def test_two_profiles_with_geometry_from_real_osrm(cars, bikes, own_matrix):
     points = [list(corner(east, north)) for east, north in [(1, 1), (0, 7.5), (4.5, 2), (9, 8.5), (6.5, 6)]]
 
@@ -104,7 +104,7 @@ def test_two_profiles_with_geometry_from_real_osrm(cars, bikes, own_matrix):
         "jobs": [{"id": row, **place("location", row), "skills": [1 + row % 2]} for row in range(1, 5)],
     }
     if own_matrix:
-        request["matrices"] = {"car": {"durations": [[100 * abs(a - b) for a in range(5)] for b in range(5)]}}
+        request["matrices"] = {"car": {own_matrix: [[100 * abs(a - b) for a in range(5)] for b in range(5)]}}
     osrm = {"car": cars, "bike": bikes}
     mine = ours(request, osrm=osrm, geometry=True)
     servers = {profile: url.removeprefix("http://") for profile, url in osrm.items()}
@@ -112,5 +112,22 @@ def test_two_profiles_with_geometry_from_real_osrm(cars, bikes, own_matrix):
     del theirs["summary"]["computing_times"]
     for own, other in zip(mine["routes"], theirs["routes"], strict=True):
         assert set(polyline.decode(own["geometry"])) == set(polyline.decode(other.pop("geometry")))
-        assert ("location_index" in own["steps"][0]) == own_matrix
+        assert ("location_index" in own["steps"][0]) == bool(own_matrix)
     assert without_extras(mine, theirs) == theirs
+
+
+@pytest.mark.filterwarnings("ignore:max_distance is ignored")
+@pytest.mark.parametrize(("geometry", "per_km", "left"), [(False, 0, 0), (False, 1, 1), (True, 0, 1)])
+def test_max_distance_counts_only_where_vroom_has_distances(cars, geometry, per_km, left):
+    start = {"start": corner(2, 0), "start_index": 0}
+    request = {
+        "vehicles": [
+            {"id": 1, **start, "max_distance": 5, "skills": [1]},
+            {"id": 2, **start, "costs": {"per_km": per_km}},
+        ],
+        "jobs": [{"id": 1, "location": corner(2, 1), "location_index": 1, "skills": [1]}],
+        "matrix": [[0, 60], [60, 0]],
+    }
+    mine = ours(json.loads(json.dumps(request)), osrm={"car": cars}, geometry=geometry)
+    theirs = by_vroom(request, servers={"car": cars.removeprefix("http://")}, geometry=geometry)
+    assert len(mine["unassigned"]) == len(theirs["unassigned"]) == left

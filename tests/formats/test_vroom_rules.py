@@ -130,7 +130,7 @@ def test_a_reload_is_found_by_its_coordinates_though_its_index_has_changed():
 def test_roads_are_asked_once_for_what_the_file_lacks():
     asked = []
 
-    def roads(profile, coordinates):
+    def roads(profile, coordinates, _):
         asked.append((profile, coordinates.tolist()))
         return Matrices([[7] * 3] * 3, [[8] * 3] * 3)
 

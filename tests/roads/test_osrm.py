@@ -11,6 +11,7 @@ import pytest
 from tests.town import BLOCK, ISLAND, SIDE, corner
 from vrpmtw.base.errors import InputError, InputWarning
 from vrpmtw.cli import main
+from vrpmtw.files import read
 from vrpmtw.model.problem import Problem
 from vrpmtw.model.vehicle import Reload, Vehicle
 from vrpmtw.model.visit import Shipment, Visit
@@ -116,6 +117,37 @@ def test_json_is_planned_and_an_order_offered_by_road(cars, tmp_path, capsys):
     answer, _, cost = capsys.readouterr().out.rpartition(" ")
     assert answer.endswith("as stop 2, after visit 7: extra cost")
     assert float(cost) == pytest.approx(BLOCK, abs=2)
+
+
+@pytest.mark.filterwarnings("error")
+def test_osrm_gives_only_what_a_file_lacks(cars, bikes, tmp_path, capsys):
+    own, start = [[0, 7], [7, 0]], {"start": corner(1, 2), "start_index": 0}
+    day, plan, url = tmp_path / "day.json", str(tmp_path / "plan.json"), f"{cars} bike={bikes}"
+
+    def read_with(matrices, **car):
+        fleet = [{"id": 1, **start, **car}, {"id": 2, **start, "profile": "bike"}]
+        jobs = [{"id": 7, "location": corner(1, 5), "location_index": 1}]
+        day.write_text(json.dumps({"vehicles": fleet, "jobs": jobs, "matrices": matrices}))
+        return read(day, osrm=url).matrices
+
+    cycled = pytest.approx(3 * BLOCK * 3.6 / 15, rel=0.02)
+    with pytest.warns(InputWarning, match="own matrices are replaced"):
+        assert (
+            read_with({"car": {"durations": own}, "bike": {"durations": own}})["bike"].durations[0, 1]
+            == cycled
+        )
+    found = read_with({"car": {"durations": own}, "bike": {"costs": own}, "foot": {}}, max_distance=999)
+    assert (found["car"].durations[0, 1], found["car"].distances[0, 1]) == (
+        7,
+        pytest.approx(3 * BLOCK, abs=2),
+    )
+    assert (found["bike"].durations[0, 1], found["bike"].costs[0, 1]) == (cycled, 7)
+    found = read_with({"car": {"durations": own}})
+    assert (found["car"].durations[0, 1], found["bike"].durations[0, 1]) == (7, cycled)
+    assert main(["run", str(day), "--osrm", url, "--iterations", "5", "--output", plan]) == 0
+    assert main(["check", str(day), plan, "--osrm", url]) == 0
+    assert "Cost 7.000" in capsys.readouterr().out
+    assert main(["offer", str(day), plan, "--osrm", url, "--location", "1", "--windows", "0-99"]) == 0
 
 
 OK = {"code": "Ok", "durations": [[0, 60], [70, 0]], "distances": [[0, 500], [600, 0]]}

@@ -61,10 +61,11 @@ def _offer(args: argparse.Namespace) -> int:
     if args.plan == "-":
         raise InputError("offer needs the plan as a file, not on standard input.")
     # Road times are asked for once, when the new order is among the locations.
-    problem = inputs.load_problem(args, with_roads=False)
+    later = args.osrm is not None and args.location is None
+    problem = inputs.load_problem(args, with_roads=not later)
     problem, location = _with_location(problem, args)
     order = _order(problem, location, args)
-    if args.osrm is not None:
+    if later:
         problem = with_road_times(problem, args.osrm)
     routes = read_plan(args.plan, problem)
     if not args.rebook and not sol.recognises(peek(read_bytes(args.plan))):

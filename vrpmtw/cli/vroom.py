@@ -84,7 +84,7 @@ def _plain_switches(words: Sequence[str]) -> list[str]:
 
 
 def _writable(args: argparse.Namespace) -> str | None:
-    if not args.output:
+    if not args.output or args.output == "-":
         return None
     with contextlib.suppress(OSError):
         if args.input and os.path.isfile(args.output) and os.path.samefile(args.input, args.output):

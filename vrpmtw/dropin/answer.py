@@ -9,7 +9,8 @@ from vrpmtw.dropin.effort import search
 from vrpmtw.dropin.options import Options
 from vrpmtw.dropin.reading import SOURCE, has_matrices, read_problem
 from vrpmtw.dropin.replies import Document
-from vrpmtw.dropin.rounding import as_vroom_prices, make_whole
+from vrpmtw.dropin.rounding import make_whole
+from vrpmtw.formats.vroom.arithmetic import as_vroom_prices
 from vrpmtw.formats.vroom.output import to_document
 
 

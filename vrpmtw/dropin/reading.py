@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import contextlib
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from vrpmtw.base.errors import InputError
@@ -32,14 +32,14 @@ def read_problem(request: Any, options: Options, source: str = SOURCE) -> Proble
     """vroom-express hands a request on with its `options` still in it, and they are not the problem's."""
     document = members(request, f"the {source}")
     document.pop("options", None)
-    _drop_unused_per_km(document)
+    _drop_unused_keys(document, options)
     if options.osrm is None and options.geometry:
         raise InputError("geometry is asked for, and this server was started without --osrm.")
 
-    def roads(profile: str, coordinates: Floats) -> Matrices:
+    def roads(profile: str, coordinates: Floats, names: Mapping[int, str]) -> Matrices:
         from vrpmtw.dropin.routing import matrices  # loads HTTP and TLS
 
-        return matrices(options, document, profile, coordinates)
+        return matrices(options, profile, coordinates, names)
 
     problem = from_document(
         document, source, roads=roads if options.osrm else None, plan_mode=options.plan_mode
@@ -50,14 +50,31 @@ def read_problem(request: Any, options: Options, source: str = SOURCE) -> Proble
     if options.geometry:
         from vrpmtw.dropin.routing import with_distances
 
-        problem = with_distances(options, document, problem)
+        problem = with_distances(options, problem)
     return problem
 
 
-def _drop_unused_per_km(document: Document) -> None:
-    """Beside a costs matrix VROOM ignores it, where `run` adds it. Faults are left to the reader."""
-    for vehicle in document["vehicles"] if isinstance(document.get("vehicles"), list) else ():
-        with contextlib.suppress(AttributeError, KeyError, TypeError):
-            own = document["matrices"][vehicle.get("profile") or DEFAULT_PROFILE]
-            if own["costs"] and vehicle["costs"].pop("per_km"):
+def _drop_unused_keys(document: Document, options: Options) -> None:
+    """What VROOM passes over beside a request's own matrices, and `run` does not. Faults are the reader's."""
+    priced = set()
+    for vehicle, profile, own in _with_own_matrices(document):
+        if isinstance(costs := vehicle.get("costs"), dict) and costs.get("per_km"):
+            if own.get("costs"):
+                del costs["per_km"]
                 warn("costs.per_km is ignored beside a costs matrix, as in VROOM.")
+            else:
+                priced.add(profile)
+    for vehicle, profile, own in _with_own_matrices(document):
+        measured = own.get("distances") or not own.get("durations") or options.geometry or profile in priced
+        if not measured and vehicle.pop("max_distance", None) is not None:
+            warn("max_distance is ignored beside a durations matrix without distances, as in VROOM.")
+
+
+def _with_own_matrices(document: Document) -> Iterator[tuple[Document, str, Document]]:
+    """Each vehicle whose profile has any, with the profile and its matrices."""
+    matrices = document.get("matrices") or {DEFAULT_PROFILE: {"durations": document.get("matrix")}}
+    if isinstance(matrices, dict) and isinstance(document.get("vehicles"), list):
+        for vehicle in document["vehicles"]:
+            profile = (vehicle.get("profile") or DEFAULT_PROFILE) if isinstance(vehicle, dict) else None
+            if isinstance(profile, str) and isinstance(own := matrices.get(profile), dict):
+                yield vehicle, profile, own

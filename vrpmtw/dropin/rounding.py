@@ -1,16 +1,14 @@
-"""VROOM's arithmetic: the problem as it prices it, and an answer in its whole numbers.
+"""An exact answer in VROOM's whole numbers.
 
 VROOM 1.15 counts time in hundredths of a second, and cuts it to whole seconds as it writes.
 """
 
 from __future__ import annotations
 
-import dataclasses
 import math
 
 from vrpmtw.dropin.replies import Document
-from vrpmtw.formats.vroom.arithmetic import as_vroom_counts
-from vrpmtw.model.members import ALWAYS
+from vrpmtw.formats.vroom.arithmetic import has_costs, is_timed, nearest
 from vrpmtw.model.problem import Problem
 from vrpmtw.model.vehicle import Vehicle
 
@@ -18,48 +16,19 @@ _NOISE = 1e-4  # of sums of doubles, even in Unix seconds; and far below a hundr
 _SUMS = ("setup", "service", "duration", "waiting_time", "distance")
 
 
-def nearest(value: float) -> int:
-    return math.floor(value + 0.5 + 1e-9)
-
-
 def cut(value: float) -> int:
     return math.floor(value + _NOISE)
 
 
-def as_vroom_prices(problem: Problem, *, plan_mode: bool = False) -> Problem:
-    """The problem with each vehicle as fast and as dear as VROOM takes it to be."""
-    if all(vehicle.speed_factor == 1 for vehicle in problem.vehicles):
-        return problem
-    fleet = list(as_vroom_counts(problem).vehicles)
-    if not (plan_mode or _is_timed(problem)):
-        for number, (given, counted) in enumerate(zip(problem.vehicles, fleet, strict=True)):
-            if not _has_costs(problem, given):
-                # The price is rounded apart from the time, and far more finely.
-                price = nearest(100 / given.speed_factor * given.per_hour) / 100
-                fleet[number] = dataclasses.replace(counted, per_hour=price * counted.speed_factor)
-    return dataclasses.replace(problem, vehicles=fleet)
-
-
-def _is_timed(problem: Problem) -> bool:
-    """With any window or break, VROOM prices the whole seconds that it reports; without, the exact time."""
-    return any(vehicle.breaks or vehicle.shift != ALWAYS for vehicle in problem.vehicles) or any(
-        task.visit.windows for task in problem.tasks
-    )
-
-
-def _has_costs(problem: Problem, vehicle: Vehicle) -> bool:
-    return bool(problem.matrices) and problem.matrices[vehicle.profile].costs is not None
-
-
 def make_whole(answer: Document, problem: Problem, *, plan_mode: bool = False) -> None:
     """Round an exact answer in place, so that its figures still add up."""
-    by_seconds = plan_mode or _is_timed(problem)
+    by_seconds = plan_mode or is_timed(problem)
     fleet = {vehicle.id: vehicle for vehicle in problem.vehicles}
     summary, routes = answer["summary"], answer["routes"]
     for route in routes:
         exact, vehicle = dict(route), fleet[route["vehicle"]]
         _whole_times(route)
-        metered = not _has_costs(problem, vehicle)
+        metered = not has_costs(problem, vehicle)
         route["cost"] = _cost(exact, route, vehicle, metered=metered, by_seconds=by_seconds)
     summary |= {key: sum(route[key] for route in routes) for key in ("cost", *_SUMS) if key in summary}
     if "prizes_forgone" in summary:

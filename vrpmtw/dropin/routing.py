@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import dataclasses
 import functools
-from collections.abc import Iterator
+import re
+from collections.abc import Mapping
 
 import numpy as np
 import polyline
@@ -16,18 +17,19 @@ from vrpmtw.dropin.replies import Document
 from vrpmtw.model.problem import Matrices, Problem
 from vrpmtw.roads.addresses import servers_for
 from vrpmtw.roads.client import Server
-from vrpmtw.roads.osrm import require_coordinates, road_matrices
+from vrpmtw.roads.osrm import NEW_LOCATION, place_names, require_coordinates, road_matrices
 from vrpmtw.roads.streets import streets
 from vrpmtw.roads.tables import RecentTable, full_table
 
 REACH = 35_000.0  # metres from a road, beyond which VROOM gives a routing error
 
 
-def matrices(options: Options, request: Document, profile: str, coordinates: Floats) -> Matrices:
+def matrices(options: Options, profile: str, coordinates: Floats, names: Mapping[int, str]) -> Matrices:
     def name(location: int) -> str:
         point = coordinates[location].tolist()
-        owner = next((f" of {name}" for name, given in _places(request) if given[:2] == point), "")
-        return f"the location {point}{owner}"
+        if location not in names:
+            return f"{NEW_LOCATION} {point}"
+        return f"the location {point} of {re.sub(r'^visit', 'job', names[location])}"
 
     server = _server(options, profile)
     fetch = _recent(server.root, server.profile) if options.reuse_roads else full_table
@@ -36,14 +38,14 @@ def matrices(options: Options, request: Document, profile: str, coordinates: Flo
     return Matrices(np.floor(exact.durations + 0.5), np.floor(exact.distances + 0.5))
 
 
-def with_roads(options: Options, request: Document, problem: Problem) -> Problem:
-    coordinates = require_coordinates(problem)
+def with_roads(options: Options, problem: Problem) -> Problem:
+    coordinates, names = require_coordinates(problem), place_names(problem)
     profiles = dict.fromkeys(vehicle.profile for vehicle in problem.vehicles)
-    by_road = {profile: matrices(options, request, profile, coordinates) for profile in profiles}
+    by_road = {profile: matrices(options, profile, coordinates, names) for profile in profiles}
     return dataclasses.replace(problem, matrices=by_road)
 
 
-def with_distances(options: Options, request: Document, problem: Problem) -> Problem:
+def with_distances(options: Options, problem: Problem) -> Problem:
     """For geometry, which comes with distances: OSRM's, where a profile has none of its own."""
     try:
         coordinates = require_coordinates(problem)
@@ -53,7 +55,7 @@ def with_distances(options: Options, request: Document, problem: Problem) -> Pro
     for profile in dict.fromkeys(vehicle.profile for vehicle in problem.vehicles):
         _server(options, profile)  # a missing one is refused before the search, not after it
         if (own := complete[profile]).distances is None:
-            by_road = matrices(options, request, profile, coordinates[: len(own.durations)])
+            by_road = matrices(options, profile, coordinates[: len(own.durations)], place_names(problem))
             complete[profile] = dataclasses.replace(own, distances=by_road.distances)
     return dataclasses.replace(problem, matrices=complete)
 
@@ -73,13 +75,3 @@ def _server(options: Options, profile: str) -> Server:
 @functools.lru_cache(maxsize=8)
 def _recent(root: str, profile: str) -> RecentTable:
     return RecentTable()
-
-
-def _places(request: Document) -> Iterator[tuple[str, list[float]]]:
-    """Of a request that the reader has accepted."""
-    tasks = [("job", job) for job in request.get("jobs") or ()]
-    tasks += [(end, both[end]) for both in request.get("shipments") or () for end in ("pickup", "delivery")]
-    for kind, owner in tasks + [("vehicle", vehicle) for vehicle in request["vehicles"]]:
-        for key in ("location", "start", "end"):
-            if isinstance(owner.get(key), list):
-                yield f"{kind} {owner['id']}", owner[key]

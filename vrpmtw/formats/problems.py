@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from vrpmtw.base import values
 from vrpmtw.base.errors import InputError
@@ -12,13 +12,18 @@ from vrpmtw.formats import belhaiza, lilim, sol, solomon, vrplib
 from vrpmtw.formats.vroom import document
 from vrpmtw.model.problem import Problem, with_settings
 
+if TYPE_CHECKING:
+    from vrpmtw.formats.vroom.matrices import Roads
 
-def parse(data: bytes, source: str, *, speed: float | None = None, **sheet_options: Any) -> Problem:
-    """Any bytes give a Problem or an InputError."""
+
+def parse(
+    data: bytes, source: str, *, speed: float | None = None, roads: Roads | None = None, **sheet_options: Any
+) -> Problem:
+    """Any bytes give a Problem or an InputError. `roads` gives the travel that VROOM's JSON lacks."""
     sheet_options = {key: value for key, value in sheet_options.items() if value is not None}
     head = peek(data)
     for recognises, parse_text in (
-        (document.recognises, _parse_vroom),
+        (document.recognises, lambda text, source: _parse_vroom(text, source, roads)),
         (solomon.recognises, solomon.parse),
         (vrplib.recognises, vrplib.parse),
         (lilim.recognises, lilim.parse),
@@ -46,10 +51,10 @@ def parse(data: bytes, source: str, *, speed: float | None = None, **sheet_optio
     )
 
 
-def _parse_vroom(text: str, source: str) -> Problem:
+def _parse_vroom(text: str, source: str, roads: Roads | None) -> Problem:
     from vrpmtw.formats.vroom import problem
 
-    return problem.parse(text, source)
+    return problem.parse(text, source, roads)
 
 
 def unrecognised(data: bytes, source: str, expected: str) -> InputError:

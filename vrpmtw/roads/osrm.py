@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import dataclasses
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
@@ -22,6 +22,7 @@ from vrpmtw.roads.errors import RoutingError
 from vrpmtw.roads.tables import full_table
 
 FAR_FROM_ROAD = 1000.0  # metres
+NEW_LOCATION = "the new location"  # one that nothing is at yet
 
 
 def with_road_times(problem: Problem, url: Addresses) -> Problem:
@@ -30,28 +31,37 @@ def with_road_times(problem: Problem, url: Addresses) -> Problem:
     Where the server knows no route, travel is infinite. Any failure raises InputError, and one that is the
     server's own is an OSError too.
     """
-    servers = servers_for(url, (vehicle.profile for vehicle in problem.vehicles))
+    profiles = servers_for(url, (vehicle.profile for vehicle in problem.vehicles))
     coordinates = require_coordinates(problem)
-    if len({server.root for server in servers.values()}) < len(servers):
-        warn(
-            f"the profiles {shown(list(servers))} do not each have an OSRM server of their own, "
-            "and osrm-routed gives the same times for any profile."
-        )
     if problem.matrices:
         warn("the problem's own matrices are replaced with road times from OSRM.")
-
-    def name(location: int) -> str:
-        return _users(problem).get(location, "the new location")
-
-    matrices = {profile: road_matrices(server, coordinates, name) for profile, server in servers.items()}
+    roads, names = RoadTimes(url), place_names(problem)
+    matrices = {profile: roads(profile, coordinates, names) for profile in profiles}
     return dataclasses.replace(problem, matrices=matrices)
+
+
+class RoadTimes:
+    """Matrices for one profile at a time. `asked` has the first profile that each server was asked for."""
+
+    def __init__(self, url: Addresses) -> None:
+        self._url = url
+        self.asked: dict[str, str] = {}
+
+    def __call__(self, profile: str, coordinates: Floats, names: Mapping[int, str]) -> Matrices:
+        server = servers_for(self._url, [profile])[profile]
+        if (first := self.asked.setdefault(server.root, profile)) != profile:
+            warn(
+                f"the profiles {shown([first, profile])} do not each have an OSRM server of their own, "
+                "and osrm-routed gives the same times for any profile."
+            )
+        return road_matrices(server, coordinates, lambda location: names.get(location, NEW_LOCATION))
 
 
 def require_coordinates(problem: Problem) -> Floats:
     if problem.coordinates is None or not problem.geographic:
         raise InputError("roads need a latitude and a longitude for each stop; this problem has none.")
     known = np.isfinite(problem.coordinates.sum(axis=1))
-    for location, name in () if known.all() else _users(problem).items():
+    for location, name in () if known.all() else place_names(problem).items():
         if not known[location]:
             raise InputError(f"roads need a latitude and a longitude for each stop; {name} has none.")
     return problem.coordinates
@@ -90,7 +100,7 @@ def road_matrices(
     return Matrices(by_location(durations), by_location(distances))
 
 
-def _users(problem: Problem) -> dict[int, str]:
+def place_names(problem: Problem) -> dict[int, str]:
     """What a message calls each location that is in use."""
     names: dict[int, str] = {}
     for vehicle in reversed(problem.vehicles):

@@ -11,10 +11,10 @@ from vrpmtw.dropin.answer import answer
 from vrpmtw.dropin.options import Options
 from vrpmtw.dropin.reading import loaded, read_problem
 from vrpmtw.dropin.replies import Code, Document
-from vrpmtw.dropin.rounding import as_vroom_prices
 from vrpmtw.formats.stated import Mismatch, StatedPlan
 from vrpmtw.formats.verdict import Verdict, verdict
 from vrpmtw.formats.vroom import plan as plan_files
+from vrpmtw.formats.vroom.arithmetic import as_vroom_prices
 from vrpmtw.formats.vroom.document import Remarks, members
 from vrpmtw.model.problem import Problem
 from vrpmtw.model.steps import StepKey, type_and_number

@@ -16,9 +16,10 @@ from vrpmtw.bridge.schedule import make_plan
 from vrpmtw.dropin.options import Options
 from vrpmtw.dropin.reading import has_matrices, read_problem
 from vrpmtw.dropin.replies import Code, Document, TooLarge, collected_warnings
-from vrpmtw.dropin.rounding import as_vroom_prices, cut, nearest
+from vrpmtw.dropin.rounding import cut
 from vrpmtw.dropin.routing import with_roads
 from vrpmtw.formats.vroom import plan as plan_files
+from vrpmtw.formats.vroom.arithmetic import as_vroom_prices, nearest
 from vrpmtw.formats.vroom.document import array, members
 from vrpmtw.model.offer import Offer
 from vrpmtw.model.plan import Plan
@@ -45,7 +46,7 @@ def quote(request: Document, plan: Any, given_order: Any, options: Options, *, r
         alone, order = _read_with_order({"vehicles": request["vehicles"]}, listed, Options())
         problem, order = _placed(booked.problem, alone, order)
         if options.osrm:
-            problem = with_roads(options, request, problem)
+            problem = with_roads(options, problem)
     if isinstance(order, Shipment) and len(order.pickup.windows) * len(order.delivery.windows) > MOST_SLOTS:
         raise TooLarge(f"the order has over {MOST_SLOTS:,} pairs of a pickup window and a delivery window.")
     offers = [_slot(found) for found in offer(problem, booked, order)]

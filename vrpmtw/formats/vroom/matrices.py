@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -17,32 +17,40 @@ from vrpmtw.formats.vroom.places import Places
 from vrpmtw.model.problem import Matrices
 from vrpmtw.model.vehicle import DEFAULT_PROFILE, Vehicle
 
-# Travel for a profile between longitudes and latitudes. A row that nothing uses is NaN.
-Roads = Callable[[str, Floats], Matrices]
+# Travel for a profile between longitudes and latitudes. Rows in use have names, and others are NaN.
+Roads = Callable[[str, Floats, Mapping[int, str]], Matrices]
 
 YEAR = 365 * 86_400
 _KEYS = ("durations", "distances", "costs")
 
 
-def read_matrices(document: dict[str, Any], remarks: Remarks) -> dict[str, Matrices]:
+def read_matrices(
+    document: dict[str, Any], remarks: Remarks, *, by_road: bool
+) -> tuple[dict[str, Matrices], set[str]]:
+    """Also the profiles that give only costs. Those stand in for their durations until `with_roads`."""
     profiles = members(document.get("matrices", {}), "matrices")
     if "matrix" in document:
         if profiles:
             remarks.add("", "the deprecated key 'matrix' is ignored, because 'matrices' is given.")
         else:
             profiles = {DEFAULT_PROFILE: {"durations": document["matrix"]}}
-    found = {}
+    found, untimed = {}, set()
     for profile, given in profiles.items():
         place = f"matrices of profile {shown(profile)}"
         with at(place):
             tables = members(given, "a profile")
             remarks.unknown_keys(place, tables, _KEYS)
+            if by_road and not tables.keys() & {"durations", "distances"}:
+                if "costs" not in tables:
+                    continue
+                untimed.add(profile)
+                tables["durations"] = tables["costs"]
             if not tables.get("durations"):
                 raise InputError("the durations matrix is missing or empty.")
             found[profile] = Matrices(
                 **{key: _null_as_no_road(tables[key]) for key in _KEYS if key in tables}
             )
-    return found
+    return found, untimed
 
 
 def _null_as_no_road(table: Any) -> Any:
@@ -57,21 +65,27 @@ def _null_as_no_road(table: Any) -> Any:
 
 
 def with_roads(
-    matrices: dict[str, Matrices], fleet: Sequence[Vehicle], places: Places, roads: Roads
+    matrices: dict[str, Matrices],
+    untimed: Collection[str],
+    fleet: Sequence[Vehicle],
+    places: Places,
+    roads: Roads,
 ) -> dict[str, Matrices]:
-    """As in VROOM, the server is asked for a profile that lacks matrices, or distances that it needs."""
-    complete = dict(matrices)
+    """The server is asked only for what a vehicle's profile lacks: times, or distances that it needs."""
+    complete = {profile: own for profile, own in matrices.items() if profile not in untimed}
     for vehicle in fleet:
-        own = complete.get(vehicle.profile)
-        if own is None or (own.distances is None and (vehicle.per_km or vehicle.max_distance < math.inf)):
-            lacking = "matrices" if own is None else "distances"
-            with at(f"the profile {shown(vehicle.profile)} has no {lacking}"):
-                coordinates = places.for_roads()
-            if own is None:
-                complete[vehicle.profile] = roads(vehicle.profile, coordinates)
-            else:
-                distances = roads(vehicle.profile, coordinates[: len(own.durations)]).distances
-                complete[vehicle.profile] = dataclasses.replace(own, distances=distances)
+        timed = complete.get(vehicle.profile)
+        if timed and (timed.distances is not None or not (vehicle.per_km or vehicle.max_distance < math.inf)):
+            continue
+        with at(f"the profile {shown(vehicle.profile)} has no {'distances' if timed else 'durations'}"):
+            coordinates = places.for_roads()
+        own = matrices.get(vehicle.profile)
+        by_road = roads(vehicle.profile, coordinates[: len(own.durations) if own else None], places.names)
+        complete[vehicle.profile] = (
+            dataclasses.replace(timed, distances=by_road.distances)
+            if timed
+            else dataclasses.replace(by_road, costs=own.costs if own else None)
+        )
     return complete
 
 

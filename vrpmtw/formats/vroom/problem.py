@@ -41,8 +41,8 @@ _STEP_KEYS = (
 )
 
 
-def parse(text: str, source: str) -> Problem:
-    return from_document(load(text, source), source)
+def parse(text: str, source: str, roads: Roads | None = None) -> Problem:
+    return from_document(load(text, source), source, roads=roads)
 
 
 def from_document(
@@ -75,7 +75,7 @@ def _problem(
     listed_shipments = array(document.get("shipments", []), "shipments", MAX_VISITS // 2)
     listed_vehicles = array(document["vehicles"], "vehicles", MAX_VEHICLES)
 
-    matrices = read_matrices(document, remarks)
+    matrices, untimed = read_matrices(document, remarks, by_road=roads is not None)
     places = Places(max((len(tables.durations) for tables in matrices.values()), default=0))
     # A task can carry coordinates that differ from those of its index, and a vehicle cannot: it goes first.
     fleet = read_vehicles(listed_vehicles, places, matrices, remarks) if matrices else []
@@ -93,11 +93,12 @@ def _problem(
 
     _remark_on_capacities(fleet, visits, shipments, remarks)
     for profile in dict.fromkeys(vehicle.profile for vehicle in fleet if vehicle.profile in matrices):
-        remark_on_endless_legs(profile, matrices[profile].durations, places, remarks)
+        if profile not in untimed:
+            remark_on_endless_legs(profile, matrices[profile].durations, places, remarks)
     if not matrices:
         places.remark_on_slips(remarks)
     if roads is not None:
-        matrices = with_roads(matrices, fleet, places, roads)
+        matrices = with_roads(matrices, untimed, fleet, places, roads)
     try:
         return Problem(
             visits,
