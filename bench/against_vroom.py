@@ -2,7 +2,7 @@
 
 Our routes are handed to VROOM as `steps`, so that it judges and prices both plans. On a day marked *, it
 did so without the breaks, which only our checker has verified. Times leave start-up aside: they are each
- program's own `computing_times`. Exits with 1 if any plan of ours is the worse.
+program's own `computing_times`. Exits with 1 if any plan of ours is the worse.
 """
 
 from __future__ import annotations
@@ -113,22 +113,26 @@ def main() -> int:
     parser.add_argument("--seed", type=int, default=1, help="other days of the same kinds")
     args = parser.parse_args()
     print("| Day | Tasks | VROOM: cost (unassigned) | Ours | Change | VROOM: ms | Ours |\n|" + " --- |" * 7)
-    worse = later = 0
+    worse, later = [], []
     for number, (tasks, traits) in enumerate(DAYS):
         request = day(tasks, traits.split(), 100 * args.seed + number)
         theirs, ours = by_vroom(request, args.x, args.t), by_us(request, args.x, args.t)
         priced, mark = _priced(request, ours)
         ranks = [_rank(theirs, theirs), _rank(priced, ours)]
         spent = [sum(answer["summary"]["computing_times"].values()) for answer in (theirs, ours)]
-        worse, later = worse + (ranks[1] > ranks[0]), later + (spent[1] > spent[0])
+        for days, (vrooms, mine) in ((worse, ranks), (later, spent)):
+            if mine > vrooms:
+                days.append(f"{traits} ({tasks})")
         change = f"{ranks[1][2] / ranks[0][2] - 1:+.1%}"
         if ranks[0][:2] != ranks[1][:2]:
             change = "serves more" if ranks[1] < ranks[0] else "serves less"
         cells = [traits + mark, tasks, *(f"{cost:,} ({left})" for _, left, cost in ranks), change, *spent]
         print("|", " | ".join(map(str, cells)), "|", flush=True)
-    print(f"\nOf {len(DAYS)}, ours is worse on {worse} and later on {later}.")
+    print()
+    for word, days in (("worse", worse), ("later", later)):
+        print(f"Ours is {word} on {len(days)} of {len(DAYS)}{': ' * bool(days)}{', '.join(days)}.")
     print(f"The load average is {os.getloadavg()[0]:.1f}.")
-    return int(worse > 0)
+    return int(bool(worse))
 
 
 if __name__ == "__main__":

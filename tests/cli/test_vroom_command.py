@@ -102,6 +102,8 @@ def test_plan_mode_reports_a_delay_in_whole_seconds(run):
         ([LINE, "-r", "ors"], "openrouteservice"),
         ([LINE, "-t", "many"], "invalid int"),
         ([LINE, "-l", "nan"], "-l must be"),
+        ([LINE, "-p", "bike:many"], "-p needs a port"),
+        ([LINE, "-a", "bike:http://127.0.0.1"], "-a needs a host"),
         ([LINE, "--fast"], "--fast"),
         (["-i", "absent.json"], "cannot be read"),
         ([LINE, "-o", "absent/out.json"], "cannot be written"),

@@ -47,6 +47,14 @@ def test_orders_are_priced_by_road(cars):
         assert slot["cost"] == pytest.approx(blocks * BLOCK, abs=2)
 
 
+@pytest.mark.parametrize("matrices", [True, False])
+def test_an_order_that_the_problem_already_has(matrices):
+    problem = day(6, ["shipments"], 1, matrices=matrices)
+    for order, name in ((problem["jobs"][0], "job 7"), (problem["shipments"][0], "pickup 3")):
+        answer = ask(actions.offer, {"problem": problem, "plan": {"routes": []}, "order": order})
+        assert (answer["code"], f"already has {name}" in answer["error"]) == (2, True)
+
+
 def test_a_shipment_with_too_many_pairs_of_windows():
     end = {"location": [5, 52], "time_windows": [[at, at] for at in range(40)]}
     problem = {"vehicles": [{"id": 1, "start": [5, 52]}], "jobs": []}

@@ -1,12 +1,14 @@
 """`vrpmtw serve`, as a process on a free port of loopback."""
 
 import contextlib
+import gzip
 import json
 import os
 import signal
 import socket
 import sys
 import time
+import zlib
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -143,6 +145,16 @@ def test_a_body_of_unstated_length_is_capped_too(server):
     with contextlib.closing(server.connect()) as connection:
         connection.request("POST", "/", (b" " * 2**16 for _ in range(40)))
         assert connection.getresponse().status == 413
+
+
+def test_a_compressed_body_is_capped_at_its_full_size(server):
+    def status(body, encoding):
+        return server.ask("/", body, **{"Content-Encoding": encoding})[0]
+
+    body = json.dumps(LINE).encode()
+    assert status(gzip.compress(body), "gzip") == status(zlib.compress(body), "deflate") == 200
+    assert status(gzip.compress(body + b" " * 2**20), "gzip") == 413
+    assert (status(body, "gzip"), status(body, "br"), status(body, "identity")) == (400, 415, 200)
 
 
 def test_a_full_queue_and_a_client_that_hangs_up(server):

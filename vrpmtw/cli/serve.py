@@ -64,7 +64,7 @@ def _serve(args: argparse.Namespace) -> int:
     if token is not None and not (token := token.strip()):
         raise InputError(f"{TOKEN_VARIABLE} is set but empty. Give a token, or unset it.")
     if not all(map(importlib.util.find_spec, ("starlette", "uvicorn"))):
-        raise ImportError("serve needs Starlette and uvicorn: pip install 'vrpmtw[serve]'.")
+        raise ImportError("serve needs Starlette and uvicorn: pip install starlette uvicorn")
     from vrpmtw.server.listen import listen
 
     if token is None and args.host not in ("127.0.0.1", "::1", "localhost"):

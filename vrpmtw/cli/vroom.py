@@ -133,6 +133,10 @@ def addresses(hosts: Sequence[str], ports: Sequence[str]) -> dict[str, str]:
     for profile in host_of | port_of:
         host, _, path = host_of.get(profile, DEFAULT_HOST).partition("/")
         port = port_of.get(profile, DEFAULT_PORT)
+        if not (port.isascii() and port.isdigit() and len(port) <= 5 and 0 < int(port) < 2**16):
+            raise InputError(f"-p needs a port's number, as in car:5000, not {port!r}.")
+        if not re.fullmatch(r"[\w.-]+|\[[\w:.]+\]", host, re.ASCII):
+            raise InputError(f"-a needs a host without a scheme or a port, as in {profile}:localhost.")
         found[profile] = (
             f"http{'s' * (port == '443')}://{host}:{port}/{path}".rstrip("/") + f"/table/v1/{profile}"
         )

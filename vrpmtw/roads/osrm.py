@@ -16,7 +16,7 @@ from vrpmtw.base.values import Floats, shown
 from vrpmtw.model.members import describe
 from vrpmtw.model.problem import DEFAULT_ROAD_SPEED, Matrices, Problem
 from vrpmtw.model.travel import EARTH_RADIUS
-from vrpmtw.roads.addresses import Addresses, servers_for
+from vrpmtw.roads.addresses import Addresses, joined, servers_for
 from vrpmtw.roads.client import Server, Table
 from vrpmtw.roads.errors import RoutingError
 from vrpmtw.roads.tables import full_table
@@ -44,7 +44,7 @@ class RoadTimes:
     """Matrices for one profile at a time. `asked` has the first profile that each server was asked for."""
 
     def __init__(self, url: Addresses) -> None:
-        self._url = url
+        self._url = joined([url]) if isinstance(url, str) else url  # a bad one is not the file's fault
         self.asked: dict[str, str] = {}
 
     def __call__(self, profile: str, coordinates: Floats, names: Mapping[int, str]) -> Matrices:

@@ -7,6 +7,7 @@ import contextlib
 import functools
 import hmac
 import json
+import zlib
 from collections.abc import AsyncIterator
 from importlib import resources
 
@@ -122,8 +123,11 @@ class Service:
         if int(request.headers.get("content-length", 0)) <= most:
             while len(body) <= most and not _all_read(request):
                 body += await _chunk(request)
-            if len(body) <= most:
-                return bytes(body)
+            content = bytes(body)
+            if len(body) <= most and (encoding := request.headers.get("content-encoding")):
+                content = await asyncio.to_thread(_inflated, content, encoding.lower(), int(most) + 1)
+            if len(content) <= most:
+                return content
         raise HTTPException(413, f"the body is above this server's limit of {most / 2**20:g} MB.")
 
     async def _answer(self, pool: Pool, action: Action, body: bytes) -> tuple[int, bytes]:
@@ -136,6 +140,18 @@ class Service:
             if code != Code.OK:
                 return code, answer
         return await pool.ask(action, body)
+
+
+def _inflated(body: bytes, encoding: str, most: int) -> bytes:
+    """Its first `most` bytes. vroom-express takes these encodings too."""
+    if encoding == "identity":
+        return body
+    if encoding not in ("gzip", "deflate"):
+        raise HTTPException(415, "the body's Content-Encoding must be gzip or deflate, or left out.")
+    try:
+        return zlib.decompressobj(zlib.MAX_WBITS | 32).decompress(body, most)  # with either header
+    except zlib.error:
+        raise HTTPException(400, f"the body is not valid {encoding}.") from None
 
 
 def _all_read(request: Request) -> bool:

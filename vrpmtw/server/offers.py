@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from vrpmtw.base.errors import InputError
 from vrpmtw.base.limits import MAX_NUMBER
 from vrpmtw.base.text import at, warn
 from vrpmtw.base.values import Window
@@ -30,12 +31,13 @@ from vrpmtw.solving.booking import offer, pin
 
 MOST_SLOTS = 1_000  # a shipment has one for each pair of its ends' windows
 REMEMBERED_PLANS = 4
+_ENDS = ("pickup", "delivery")
 
 Order = Visit | Shipment
 
 
 def quote(request: Document, plan: Any, given_order: Any, options: Options, *, rebook: bool) -> Document:
-    listed = members(given_order, "the order")
+    listed = _with_ids(members(given_order, "the order"), request)
     if has_matrices(request):
         problem, order = _read_with_order(request, listed, options)
         booked = _booked(problem, plan, rebook)
@@ -99,25 +101,40 @@ def _placed(problem: Problem, alone: Problem, order: Order) -> tuple[Problem, Or
 
 def _read_with_order(request: Document, order: Document, options: Options) -> tuple[Problem, Order]:
     """The order is read as the problem's last, so that it gets a location and roads, and then taken out."""
-    if any(isinstance(order.get(end), dict) for end in ("pickup", "delivery")):
-        listed = array(request.get("shipments", []), "shipments")
-        for end in ("pickup", "delivery"):
-            others = [shipment.get(end) for shipment in listed if isinstance(shipment, dict)]
-            order[end] = _numbered(members(order.get(end), f"the order's {end}"), others)
-        problem = read_problem(request | {"shipments": [*listed, order]}, options, "problem")
+    key = "shipments" if _is_a_shipment(order) else "jobs"
+    problem = read_problem(request | {key: [*request.get(key, []), order]}, options, "problem")
+    if key == "shipments":
         return dataclasses.replace(problem, shipments=problem.shipments[:-1]), problem.shipments[-1]
-    listed = array(request.get("jobs", []), "jobs")
-    problem = read_problem(request | {"jobs": [*listed, _numbered(order, listed)]}, options, "problem")
     return dataclasses.replace(problem, visits=problem.visits[:-1]), problem.visits[-1]
 
 
-def _numbered(task: Document, others: list[Any]) -> Document:
+def _is_a_shipment(order: Document) -> bool:
+    return any(isinstance(order.get(end), dict) for end in _ENDS)
+
+
+def _with_ids(order: Document, request: Document) -> Document:
+    if not _is_a_shipment(order):
+        return _numbered("job", order, array(request.get("jobs", []), "jobs"))
+    listed = [other for other in array(request.get("shipments", []), "shipments") if isinstance(other, dict)]
+    return order | {
+        end: _numbered(
+            end, members(order.get(end), f"the order's {end}"), [other.get(end) for other in listed]
+        )
+        for end in _ENDS
+    }
+
+
+def _numbered(kind: str, task: Document, others: list[Any]) -> Document:
     """With an id that no other has, and a name for messages, unless it has its own."""
     taken = {
         other["id"]
         for other in others
         if isinstance(other, dict) and isinstance(other.get("id"), int | float)
     }
+    if type(task.get("id")) in (int, float) and task["id"] in taken:
+        raise InputError(
+            f"the order: the problem already has {kind} {task['id']}. Leave the order out of it."
+        )
     return {"id": next(n for n in itertools.count() if n not in taken), "description": "the order"} | task
 
 

@@ -15,6 +15,7 @@ from vrpmtw.server.frames import HEAD, Action, frame
 from vrpmtw.server.settings import TOKEN_VARIABLE, Settings
 
 GRACE_SECONDS = 60.0  # past the time limit, for reading, roads and writing; then a worker is taken to hang
+HANG_UP_SECONDS = 0.25  # that abandoned work may still take, because a new worker takes longer to start
 RETRY_SECONDS = 1.0  # after a worker has failed to start
 
 # A worker finds the package where the server did, whatever its working directory holds.
@@ -60,26 +61,29 @@ class Pool:
             self.admitted -= 1
 
     async def ask(self, action: Action, body: bytes) -> tuple[int, bytes]:
-        """The answer's code and its JSON. Cancelling this ends the work, with its worker."""
+        """The answer's code and its JSON. Cancelling this ends long work, with its worker."""
         try:
             process = await asyncio.wait_for(self._free_worker(), self._settings.max_seconds + GRACE_SECONDS)
         except asyncio.TimeoutError:
             raise Busy("the server is busy, and no worker came free in time.") from None
         self.working += 1
+        exchange = asyncio.create_task(_exchange(process, action, body))
         try:
-            exchange = _exchange(process, action, body)
-            answer = await asyncio.wait_for(exchange, self._settings.max_seconds + GRACE_SECONDS)
-        except BaseException as error:
-            _kill(process)
-            if isinstance(error, asyncio.TimeoutError):
-                raise Lost("the request was still unanswered long after the time limit.") from None
-            if isinstance(error, EOFError | OSError):
-                raise Lost("the worker died on this request.") from None
+            await asyncio.wait([exchange], timeout=self._settings.max_seconds + GRACE_SECONDS)
+            if not exchange.done():
+                raise Lost("the request was still unanswered long after the time limit.")
+            return exchange.result()
+        except asyncio.CancelledError:
+            await asyncio.wait([exchange], timeout=HANG_UP_SECONDS)
             raise
+        except (EOFError, OSError):
+            raise Lost("the worker died on this request.") from None
         finally:
             self.working -= 1
-        self._idle.put_nowait(process)
-        return answer
+            if exchange.cancel() or exchange.cancelled() or exchange.exception():
+                _kill(process)
+            else:
+                self._idle.put_nowait(process)
 
     async def _free_worker(self) -> Process:
         while (process := await self._idle.get()).returncode is not None:
