@@ -113,26 +113,27 @@ def main() -> int:
     parser.add_argument("--seed", type=int, default=1, help="other days of the same kinds")
     args = parser.parse_args()
     print("| Day | Tasks | VROOM: cost (unassigned) | Ours | Change | VROOM: ms | Ours |\n|" + " --- |" * 7)
-    worse, later = [], []
+    behind: dict[str, list[str]] = {"worse": [], "later": []}
     for number, (tasks, traits) in enumerate(DAYS):
         request = day(tasks, traits.split(), 100 * args.seed + number)
         theirs, ours = by_vroom(request, args.x, args.t), by_us(request, args.x, args.t)
         priced, mark = _priced(request, ours)
         ranks = [_rank(theirs, theirs), _rank(priced, ours)]
         spent = [sum(answer["summary"]["computing_times"].values()) for answer in (theirs, ours)]
-        for days, (vrooms, mine) in ((worse, ranks), (later, spent)):
-            if mine > vrooms:
-                days.append(f"{traits} ({tasks})")
+        if ranks[1] > ranks[0]:
+            behind["worse"].append(f"{traits} ({tasks})")
+        if spent[1] > spent[0]:
+            behind["later"].append(f"{traits} ({tasks})")
         change = f"{ranks[1][2] / ranks[0][2] - 1:+.1%}"
         if ranks[0][:2] != ranks[1][:2]:
             change = "serves more" if ranks[1] < ranks[0] else "serves less"
         cells = [traits + mark, tasks, *(f"{cost:,} ({left})" for _, left, cost in ranks), change, *spent]
         print("|", " | ".join(map(str, cells)), "|", flush=True)
     print()
-    for word, days in (("worse", worse), ("later", later)):
+    for word, days in behind.items():
         print(f"Ours is {word} on {len(days)} of {len(DAYS)}{': ' * bool(days)}{', '.join(days)}.")
     print(f"The load average is {os.getloadavg()[0]:.1f}.")
-    return int(bool(worse))
+    return int(bool(behind["worse"]))
 
 
 if __name__ == "__main__":
