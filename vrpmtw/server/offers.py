@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import itertools
-import json
+import pickle
 from typing import Any
 
 import numpy as np
@@ -67,11 +67,11 @@ def _booked(problem: Problem, plan: Any, rebook: bool) -> Plan:
         return make_plan(problem, "distance", stated.routes)
 
 
-_plans: dict[str, tuple[Plan, list[str]]] = {}  # with their warnings; the last was used last
+_plans: dict[bytes, tuple[Plan, list[str]]] = {}  # with their warnings; the last was used last
 
 
 def _remembered(request: Document, plan: Any, options: Options, rebook: bool) -> Plan:
-    key = json.dumps([request, plan, rebook])
+    key = pickle.dumps([request, plan, rebook])  # only compared, and quicker to make than JSON
     if (found := _plans.pop(key, None)) is None:
         with collected_warnings() as messages:
             found = _booked(read_problem(request, options, "problem"), plan, rebook), messages
