@@ -63,6 +63,9 @@ def test_spellings_of_two_windows(cell):
         ("22:00-02:00+1", [(22, 26)]),
         ("02:00-04:00", [(2, 4)]),
         ("09:00-09:00", [(9, 9)]),
+        *((cell, [(0, 24)]) for cell in ("00:00-00:00", "12am-12am", "midnight to midnight")),
+        *((cell, [(9, 12)]) for cell in ("9:00~12:00", "9:00 ~ 12:00")),
+        ("L-V 9:00-14:00", [(9, 14)] * 5),
         *((cell, []) for cell in ("n/a", "N.A.", "24/7", "24h", "ganztags", "toute la journ\xe9e", "n.v.t.")),
         *((cell, [(9, 17)]) for cell in ("9-5", "9 to 5", "9:00-5:00", "9am-5", "09:00-5:00", "9.00 - 5.00")),
         *((cell, [(9, 12), (13, 17)]) for cell in ("9:00-12:00, 1:00-5:00", "9-12 & 1-5", "9am-12pm; 1-5")),
@@ -331,6 +334,7 @@ def test_windows_that_are_refused(cell, cause):
         ("1'250.5", "", 1250.5),
         ("\u22123", "", -3),
         ("1,2E+03", "", 1200),
+        ("~12", "", 12),
     ],
 )
 def test_numbers(cell, mark, value):
@@ -363,6 +367,7 @@ def test_degrees(cell):
         "90 Minuten",
         "1,5 Std",
         "90'",
+        "~90 min",
         "1 uur 30",
     ],
 )

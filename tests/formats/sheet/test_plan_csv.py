@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from vrpmtw.base.errors import InputError, InputWarning
 from vrpmtw.bridge.schedule import make_plan
 from vrpmtw.cli import main
-from vrpmtw.files import read
+from vrpmtw.files import read, read_windows, write
 from vrpmtw.formats import sheet
 from vrpmtw.model.problem import Problem
 from vrpmtw.model.vehicle import Vehicle
@@ -236,3 +236,11 @@ def test_every_input_format_goes_round(path, name, tmp_path, capsys):
     assert main(["check", source, str(plan)]) == 0
     assert capsys.readouterr().out.splitlines()[0] == cost
     assert sheet.promised_windows(plan.read_bytes(), "plan.csv", read(source))
+
+
+def test_a_slot_at_midnight_stays_one_and_two_empty_times_are_the_whole_day(tmp_path):
+    rows = "name,type,x,y,windows,from,to\nYard,depot,0,0\nBar,,0,0,midnight\nDeli,,1,0,,00:00,00:00\n"
+    (tmp_path / "stops.csv").write_text(rows)
+    problem = read(tmp_path / "stops.csv")
+    write(make_plan(problem, "distance", {1: [1, 2]}), tmp_path / "plan.csv")
+    assert read_windows(tmp_path / "plan.csv", problem) == {1: (0, 0), 2: (0, 86_400)}

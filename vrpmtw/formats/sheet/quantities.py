@@ -31,7 +31,9 @@ def plain(text: str) -> str:
         return text
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text.replace("\xba", "\xb0").translate(_DASHES))
-    text = text.lower().replace("~", "-").replace("\u2019", "'")
+    text = text.lower().replace("\u2019", "'")
+    if "~" in text:  # It joins two times. Before a number it means "about", and is no minus.
+        text = re.sub(r"(?<=\S) *~", "-", text)
     return " ".join(text.split()).removeprefix("'").removeprefix('="').strip('"')
 
 
@@ -77,7 +79,7 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
 
 def number(cell: str, what: str, mark: str = ".") -> float:
     """A number of either sign. `mark` is the decimal mark where it is known, and decides `1,250`."""
-    text = plain(cell)
+    text = plain(cell).removeprefix("~").lstrip()
     if len(text) <= 40:
         if _TWO_WAYS.fullmatch(text) and not isinstance(cell, Number):
             whole, decimal = re.sub("[.,]", "", text), text.replace(",", ".")

@@ -66,9 +66,9 @@ def is_on_twelve_hours(cells: Collection[str]) -> bool:
     return not any(map(full.search, texts)) and any(map(wraps.search, texts))
 
 
-def spans(cell: str, what: str = "window", day_first: bool | None = None) -> list[Span]:
+def spans(cell: str, what: str = "window", day_first: bool | None = None, exact: bool = False) -> list[Span]:
     """The windows of one text, with a warning for what could have been meant otherwise."""
-    reader = Reader(what, day_first)
+    reader = Reader(what, day_first, exact=exact)
     found = reader.spans(cell)
     for doubt in reader.doubts:
         warn(doubt)
@@ -76,10 +76,15 @@ def spans(cell: str, what: str = "window", day_first: bool | None = None) -> lis
 
 
 class Reader:
-    """Reads the cells of one table. `doubts` gathers a sentence on each reading that is not certain."""
+    """Reads the cells of one table. `doubts` gathers a sentence on each reading that is not certain.
 
-    def __init__(self, what: str, day_first: bool | None = None, twelve_hours: bool = False) -> None:
-        self.what, self.day_first, self.twelve_hours = what, day_first, twelve_hours
+    `00:00-00:00` is the whole day, unless times are `exact`, as in a plan: there it is a slot at midnight.
+    """
+
+    def __init__(
+        self, what: str, day_first: bool | None = None, twelve_hours: bool = False, exact: bool = False
+    ) -> None:
+        self.what, self.day_first, self.twelve_hours, self.exact = what, day_first, twelve_hours, exact
         self.doubts: list[str] = []
 
     def spans(self, cell: str, on: Sequence[datetime.date] = ()) -> list[Span]:
@@ -244,7 +249,7 @@ class Reader:
             raise InputError(f"{written} has a date for its close and none for its opening.")
         if last.day and day:
             closes += (last.day - day).days * DAY
-        elif closes == 0 and opens > 0:
+        elif closes == 0 and (opens > 0 or not self.exact):
             closes = DAY
         elif closes < opens and last.half == "a" and opens >= NOON:
             closes += DAY  # 10pm-2am
@@ -308,7 +313,7 @@ def in_problem(problem: Problem, cell: str) -> list[Window]:
         return [_between_numbers(part) for part in plain(cell).split(";") if part.strip()]
     worked = sorted({min(int(vehicle.shift[0] // DAY), 10**6) for vehicle in problem.vehicles})
     first_day, found = problem.first_day or WEEK[0], []
-    for span in spans(cell):
+    for span in spans(cell, exact=True):
         if span.day and dates.is_weekday(span.day):
             days = [first_day + datetime.timedelta(days) for days in worked]
             days = [
