@@ -75,7 +75,7 @@ def test_a_break_fills_a_wait_and_counts_as_work():
 @pytest.mark.parametrize(
     ("route", "fault"),
     [
-        ([1], "break 1 is not taken"),
+        ([1], "break 1 is not taken. It lasts 0, and starts within 0-99"),
         ([1, ("break", 2), BREAK], "break 1 must come before break 2"),
         ([1, BREAK, BREAK, ("break", 2)], "break 1 is taken twice"),
         ([BREAK, 1, ("break", 2)], "the load during break 1 is 3, above its max_load of 2"),

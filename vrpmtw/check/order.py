@@ -10,6 +10,7 @@ from vrpmtw.check import faults
 from vrpmtw.check.faults import TOLERANCE, Violation
 from vrpmtw.check.itinerary import Itinerary
 from vrpmtw.check.loads import load_violations
+from vrpmtw.model import words
 from vrpmtw.model.members import describe
 from vrpmtw.model.vehicle import Break, Reload
 from vrpmtw.model.visit import Task
@@ -83,7 +84,13 @@ def _breaks(route: Itinerary) -> Iterator[Violation]:
             taken.append(rest)
     for rest in route.vehicle.breaks:
         if rest not in taken:
-            yield Violation("missing_break", len(route.calls) + 1, f"{describe(rest)} is not taken.")
+            hours = " or ".join(words.window(route.problem, window) for window in rest.windows)
+            yield Violation(
+                "missing_break",
+                len(route.calls) + 1,
+                f"{describe(rest)} is not taken. It lasts {words.length(route.problem, rest.service)}"
+                f"{f', and starts within {hours}' if hours else ''}. run --initial puts it in.",
+            )
 
 
 def _count(route: Itinerary, kind: type, rule: str, most: int | None) -> Iterator[Violation]:

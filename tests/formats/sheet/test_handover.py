@@ -199,6 +199,12 @@ def test_another_fleet_on_purpose_and_a_forgotten_fleet_file(command):
     assert "planned with --fleet FILE" in command("check stops.csv plan.csv")[1]
 
 
+def test_a_forgotten_fleet_file_is_not_asked_for_as_the_flags_that_it_holds(command, tmp_path):
+    (tmp_path / "fleet.csv").write_text("name,break,reload\nVan,30 min between 11:30-13:30,15\n")
+    command("run stops.csv --iterations 5 -o plan.csv --fleet fleet.csv")
+    assert "planned with --fleet FILE. Give" in command("check stops.csv plan.csv")[1]
+
+
 def test_a_fleet_with_no_limit_may_grow_with_the_stops(command, tmp_path):
     command("run stops.csv --iterations 5 -o plan.csv")
     with (tmp_path / "stops.csv").open("a") as file:

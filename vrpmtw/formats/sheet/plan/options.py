@@ -25,7 +25,8 @@ TITLE = "planned_with"
 Flags = dict[str, list[str]]
 
 _ALIKE = ("vehicles", "capacity", "shift")
-_KNOWN = (*_ALIKE, "fleet", "break", "reload", "fixed-cost", "speed", "osrm", "margin", "finish-in-window")
+_IN_FLEET = ("break", "reload", "fixed-cost")
+_KNOWN = (*_ALIKE, "fleet", *_IN_FLEET, "speed", "osrm", "margin", "finish-in-window")
 _PLACEHOLDERS = {"fleet": "FILE", "osrm": "URL"}
 _IN_TEXT = re.compile(rf'^\s*"?{TITLE}"?: *"?([^"\r\n]*)', re.MULTILINE)
 _NUMBERED = re.compile(r"(Vehicle \d+ on .*)?")
@@ -73,6 +74,8 @@ def refuse_forgotten(cell: str, source: str, problem: Problem, given: Collection
         for flag in made
         if flag not in replaced and made[flag] != now.get(flag) and not (listed and flag in now)
     ]
+    if "fleet" in forgotten:  # The table may hold the breaks, reloads and prices too.
+        forgotten = [flag for flag in forgotten if flag not in _IN_FLEET]
     if forgotten:
         raise InputError(
             f"{source} was planned with {_typed(made, forgotten)}. Give the same here, or other values "
