@@ -150,3 +150,10 @@ def test_a_tile_address_that_is_none_is_not_used(day, monkeypatch):
     monkeypatch.setenv("VRPMTW_TILES", "https://tiles.invalid; script-src *")
     with pytest.warns(InputWarning, match="VRPMTW_TILES is not used"):
         assert "tiles.invalid" not in html.dumps(day)
+
+
+def test_an_end_of_a_shipment_says_once_which_it_is(tmp_path):
+    rows = "name,type,x,y,shipment\nYard,depot,0,0\nMill,Pickup,1,0,A\nDeli,delivery,2,0,A\n"
+    (tmp_path / "stops.csv").write_text(rows)
+    text = words(solve(read(tmp_path / "stops.csv"), iterations=0))
+    assert "Mill (pickup)" in text and "type:" not in text

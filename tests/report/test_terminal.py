@@ -1,5 +1,6 @@
 import dataclasses
 
+from vrpmtw import read, solve
 from vrpmtw.model.earlier import EarlierPlan
 from vrpmtw.report import changes, terminal
 
@@ -63,3 +64,13 @@ def test_changes_name_the_stop_the_slot_and_the_driver(day):
     assert changes.lines(EarlierPlan(plan.orders()), plan) == [
         "No stop changed its driver since the initial plan."
     ]
+
+
+def test_a_route_names_its_day_once_and_any_other_day_each_time(tmp_path):
+    rows = "name,type,x,y,windows\nYard,depot,0,0\nBar,,6,0,after 23:50\nInn,,12,0,00:30+1-01:00+1\n"
+    (tmp_path / "stops.csv").write_text(rows)
+    problem = read(tmp_path / "stops.csv", date="2026-03-25", vehicles=1, shift="20:00-04:00+1")
+    text = " ".join(terminal.dumps(solve(problem, iterations=10)).split())
+    assert "Inn 2026-03-26 00:12 18 min 2026-03-26 00:30 2026-03-26 00:30-01:00" in text
+    assert "departure 2026-03-25 23:48" in text and " 23:50-24:00 " in text
+    assert "2026-03-25 23:50" not in text

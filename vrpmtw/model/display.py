@@ -7,6 +7,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from vrpmtw.base.values import Window
 from vrpmtw.model import rules, words
 from vrpmtw.model.members import ALWAYS
 from vrpmtw.model.plan import Pause, Route, Step
@@ -47,6 +48,26 @@ def route_times(problem: Problem, route: Route) -> tuple[str, str]:
     """The departure and the end, inside the shift."""
     shift = route.vehicle.shift
     return words.moment(problem, route.departure, shift), words.moment(problem, route.end, shift)
+
+
+def on_day(problem: Problem, written: str, time: float) -> str:
+    """Times without the date of `time`, which a heading has given."""
+    if not problem.first_day:
+        return written
+    date, _, clock = words.moment(problem, time // words.DAY * words.DAY).partition(" ")
+    return written.removeprefix(f"{date} ") if clock else written
+
+
+def slot(problem: Problem, span: Window | None, dash: str = "-") -> str:
+    """A booked window as it is told to a customer: its day is named once, and ends at 24:00."""
+    if span is None:
+        return "any time"
+    if span[1] == math.inf:
+        return f"from {words.moment(problem, span[0], span)}"
+    opens, closes = (words.moment(problem, time, (time, time)) for time in span)
+    if problem.clock and span[1] % words.DAY == 0 and 0 < span[1] - span[0] <= words.DAY:
+        closes = "24:00"
+    return f"{opens}{dash}{on_day(problem, closes, span[0])}"
 
 
 def vehicle_labels(problem: Problem) -> dict[int, str]:

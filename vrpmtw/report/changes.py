@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from vrpmtw.base.values import Window
+import functools
+
 from vrpmtw.model import display, words
 from vrpmtw.model.earlier import EarlierPlan
 from vrpmtw.model.plan import Plan
@@ -14,10 +15,7 @@ def lines(earlier: EarlierPlan, plan: Plan) -> list[str]:
     """Stops that lost their place come first, then those with another slot, then all others."""
     problem, titles = plan.problem, display.vehicle_titles(plan.problem)
     drivers = {key: vehicle for vehicle, route in earlier.items() for key in route}
-
-    def slot(window: Window | None) -> str:
-        return words.window(problem, window) or "any time"
-
+    slot = functools.partial(display.slot, problem)
     lost = [
         f"{display.task_name(left.task)}: now unassigned, was on {titles[drivers[left.key]]}"
         + (f", slot {slot(earlier.booked[left.key])}" if left.key in earlier.booked else "")

@@ -11,7 +11,7 @@ from vrpmtw.model.plan import Pause, Plan, Route, Stop
 from vrpmtw.model.problem import Problem
 from vrpmtw.model.vehicle import Vehicle
 from vrpmtw.model.visit import Task, Visit
-from vrpmtw.model.words import counted, distance, length, moment, number, safe, window
+from vrpmtw.model.words import counted, distance, length, moment, number, safe
 from vrpmtw.report import totals
 
 MOST_TABULATED = 2_000  # tasks; a larger plan gets a line for each route
@@ -46,21 +46,23 @@ def _heading(problem: Problem, route: Route) -> str:
     vehicle = route.vehicle
     title = _cut(vehicle.name) if vehicle.name.startswith("Vehicle ") else f"Vehicle {_label(vehicle)}"
     return (
-        f"{title}: departure {departure}, end {end}, "
+        f"{title}: departure {departure}, end {display.on_day(problem, end, route.departure)}, "
         f"{counted(len(route.stops), 'visit')}, {overtime}cost {route.cost:.3f}"
     )
 
 
 def steps_table(problem: Problem, route: Route) -> list[str]:
-    rows = [("visit", "arrival", "waiting", "start", "window")]
+    """Times on the day of the departure come without their date."""
+    rows: list[Sequence[str]] = [("visit", "arrival", "waiting", "start", "window")]
     for step in route.steps:
         start = moment(problem, step.start, step.window)
         arrival = moment(problem, step.arrival) if step.waiting else start
-        booked = window(problem, step.window) or "any time"
+        booked = display.slot(problem, step.window)
         if isinstance(step, Stop) and step.window_cost:
             booked += f", costs {number(step.window_cost)}"
         name = _task_label(step.task) if isinstance(step, Stop) else _pause_label(problem, step)
-        rows.append((name, arrival, length(problem, step.waiting), start, booked))
+        cells = arrival, length(problem, step.waiting), start, booked
+        rows.append((name, *(display.on_day(problem, cell, route.departure) for cell in cells)))
     return _table(rows)
 
 

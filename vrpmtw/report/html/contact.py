@@ -51,7 +51,8 @@ def name_and_notes(task: Task, remark: str | None = None) -> Content:
     """A cell that would not explain itself comes with its column's title."""
     notes = [remark] if remark else []
     for kind, title, cell in _cells(task.visit):
-        if kind != "address":
+        is_in_name = task.shipment is not None and cell.casefold() == task.type
+        if kind != "address" and not is_in_name:
             notes.append(f"{title}: {cell}" if kind == "other" else cell)
     address = _address(task.visit)
     return [

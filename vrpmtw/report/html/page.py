@@ -211,7 +211,7 @@ def _bookings(plan: Plan, titles: dict[int, str]) -> Markup | None:
                 "tr",
                 tag("td.name", contact.name_and_notes(stop.task)),
                 tag("td.slot", phrases.window(problem, stop.window), phrases.window_cost(stop)),
-                tag("td.start", phrases.on_day(problem, start, stop.window[0]) if stop.window else start),
+                tag("td.start", display.on_day(problem, start, stop.window[0]) if stop.window else start),
                 tag(
                     "td.vehicle",
                     tag("a", titles[route.vehicle.id], href=f"#route-{index + 1}"),

@@ -35,21 +35,8 @@ def day(problem: Problem, time: float) -> str:
     return f"{date:%a} {date.day} {date:%b %Y}"
 
 
-def on_day(problem: Problem, written: str, time: float) -> str:
-    """Times without the date of `time`, which a heading has given."""
-    date = words.moment(problem, time // words.DAY * words.DAY)[:11] if day(problem, time) else ""
-    return written.removeprefix(date)
-
-
 def window(problem: Problem, span: Window | None) -> str:
-    if span is None:
-        return "any time"
-    if span[1] == math.inf:
-        return f"from {words.moment(problem, span[0], span)}"
-    opens, closes = (words.moment(problem, time, (time, time)) for time in span)
-    if problem.clock and span[1] % words.DAY == 0 and 0 < span[1] - span[0] <= words.DAY:
-        closes = "24:00"
-    return f"{opens}\u2013{on_day(problem, closes, span[0])}"
+    return display.slot(problem, span, "\u2013")
 
 
 def windows(problem: Problem, spans: list[Window], most: int) -> str:

@@ -17,7 +17,7 @@ from vrpmtw.report.html.markup import Content, Markup, table, tag
 
 def facts(problem: Problem, route: Route) -> str:
     """As in `07:10-13:45, 14 stops, 52.3 km`."""
-    times = (phrases.on_day(problem, time, route.departure) for time in display.route_times(problem, route))
+    times = (display.on_day(problem, time, route.departure) for time in display.route_times(problem, route))
     parts = ["\u2013".join(times), words.counted(len(route.stops), "stop")]
     if route.distance is not None:
         parts.append(words.distance(problem, route.distance))
@@ -127,7 +127,7 @@ class _Table(NamedTuple):
         return table("table.stops", heads, rows)
 
     def _short(self, written: str) -> str:
-        return phrases.on_day(self.problem, written, self.route.departure)
+        return display.on_day(self.problem, written, self.route.departure)
 
     def _terminus(self, label: Content, time: str, strip: Markup) -> Markup:
         return tag(
