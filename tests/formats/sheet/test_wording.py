@@ -184,7 +184,7 @@ GUESSED = {
     "'Minutes' is read as service": CLEAN.replace("service", "Minutes"),
     "'Door time' is read as service": CLEAN.replace("service", "Door time"),
     "'Spot' is read as coordinates": TWINS["coordinates as {lat} {lon}"].replace("GPS", "Spot"),
-    "'Lunch closure' is only carried": with_column("Lunch closure", "12:00-13:00", "12:00-12:30"),
+    "'Lunch closure' seems to say when": with_column("Lunch closure", "12:00-13:00", "12:00-12:30"),
     "'Business hours' is only carried": with_column("Business hours", "06:00-18:00", "06:00-18:00"),
     "'Closed on' is only carried": with_column("Closed on", "Monday", "Sunday"),
     "'Amount' seems to hold money": with_column("Amount", "$20", "$15").replace("demand", "Qty"),
@@ -427,3 +427,27 @@ def test_a_title_that_begins_with_time_may_be_the_service():
 
 def test_days_by_their_initials_are_not_passed_over_in_silence():
     assert "'Jour' is only carried" in heard(lambda: parse(with_column("Jour", "L", "M")))[1]
+
+
+@pytest.mark.parametrize(
+    ("title", "cell"), [("Lunch start", "12:00"), ("Closed", "12-13"), ("Mittagspause", "12:00-13:00")]
+)
+def test_hours_when_a_stop_is_closed_are_not_passed_over_in_silence(title, cell):
+    problem, said = heard(lambda: parse(with_column(title, cell, "")))
+    assert essence(problem) == essence(parse(CLEAN))
+    assert f"{title!r} seems to say when a stop is closed" in said
+
+
+def test_mixed_units_say_what_the_capacity_counts_in(caplog):
+    mixed = CLEAN.replace(",12,", ",500 g,").replace(",7,", ",1.5 kg,")
+    with caplog.at_level(logging.INFO, "vrpmtw.read"):
+        parse(mixed)
+        titled = parse(mixed.replace("demand", "demand (kg)"))
+    assert "'demand' counts in g" in caplog.messages[0] and "counts in" not in caplog.messages[1]
+    assert [visit.delivery for visit in titled.visits] == [(0.5,), (1.5,)]
+
+
+def test_priorities_from_1_are_told_which_way_they_count(caplog):
+    with caplog.at_level(logging.INFO, "vrpmtw.read"):
+        parse(with_column("priority", "1", "3"))
+    assert "priority 1 is low" in caplog.messages[0]

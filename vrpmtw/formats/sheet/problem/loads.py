@@ -141,15 +141,28 @@ def amounts(sheet: Sheet, load: Load | None, unit: str) -> list[float | None]:
     """Each row's amount in `unit`, or None where it has none."""
     if load is None:
         return [None] * len(sheet.table.rows)
+    in_cells: set[str] = set()
 
     def amount(cell: str) -> float:
         figure, own = split_unit(cell)
         if not own or languages.meaning("hints", own) == "money":
             figure, own = cell, load.unit
+        in_cells.add(own)
         to_column = factor(own, load.unit) if load.unit else 1.0
         if to_column is None:
             raise InputError(f"{load.column.words} {quoted(cell)} is not in {load.unit}, as its column is.")
         scale = factor(own, unit) if unit not in _VAGUE else None
         return round(sheet.numbers.amount(figure, load.column) * (scale or to_column), 12)
 
-    return sheet.each(amount, None, load.column)
+    found = sheet.each(amount, None, load.column)
+    if (
+        len(in_cells) > 1
+        and unit_named(load.column.unit) in _VAGUE
+        and unit in (*_VAGUE, load.unit)
+        and load.unit
+    ):
+        # The commonest unit wins, and tomorrow that may be another.
+        remark = f"{quoted(load.column.title)} counts in {load.unit}, as does a capacity with no unit"
+        if remark not in sheet.reading.notes:
+            sheet.reading.notes.append(remark)
+    return found

@@ -254,3 +254,8 @@ class Sheet:
 def flag(found: Column, meaning: str) -> str:
     title = quoted(found.title or f"column {found.position + 1}")[1:-1]
     return f'--column "{title}={meaning}"'
+
+
+def is_off_topic(found: Column) -> bool:
+    """Whether its title, as `Last visit` or `Closed`, says that its times or days are not those to plan."""
+    return any(languages.mentions("hints", hint, found.title) for hint in ("another", "shut"))

@@ -12,7 +12,7 @@ from vrpmtw.formats.sheet import clock, dates, languages, quantities, windows
 from vrpmtw.formats.sheet.dates import Span
 from vrpmtw.formats.sheet.header import Column, spelled
 from vrpmtw.formats.sheet.problem import asides, loads, points
-from vrpmtw.formats.sheet.problem.meanings import Sheet
+from vrpmtw.formats.sheet.problem.meanings import Sheet, is_off_topic
 from vrpmtw.formats.sheet.problem.place import Place
 from vrpmtw.formats.sheet.problem.window_columns import Days, WindowColumns
 from vrpmtw.formats.sheet.quantities import split_unit, unit_named
@@ -21,6 +21,8 @@ from vrpmtw.formats.sheet.table import quoted
 _NOWHERE = (math.nan, math.nan)
 _RULES = ("vehicle", "shipment", "release time", "prize", "window costs", "depot")
 _PICKUP_END = ("pickup name", "pickup windows", "pickup service")
+
+_RANKS = "priority 1 is low, and higher numbers are served first"
 
 
 def skills(cell: str) -> frozenset[int | str]:
@@ -78,7 +80,7 @@ class Stops:
         sheet = self.sheet
         self.windows.guess_by_content()
         for each in sheet.unknown():
-            is_other = languages.mentions("hints", "another", each.title)
+            is_other = is_off_topic(each)
             if sheet.holds(
                 each, lambda cell: languages.meaning("types", cell) in ("pickup", "delivery"), 0.6
             ):
@@ -220,13 +222,16 @@ class Stops:
         found = self.columns["priority"]
         assert found
         word = re.sub(r"^\d ?[-.:] ?(?=\D)| (?:prio|priority)$", "", quantities.plain(cell))
-        if level := languages.meaning("priorities", word):
-            return int(level)
+        if worded := languages.meaning("priorities", word):
+            return int(worded)
         if not word.isdecimal() and (answer := languages.meaning("answers", word)):
             return 90 * (answer == "yes")
         if not re.search(r"\d", cell) or re.match(r"[a-z]", word):
             raise InputError(f"the priority {quoted(cell)} must be low, medium or high, or from 0 to 100.")
-        return self.sheet.numbers.whole(cell, found, 100)
+        level, notes = self.sheet.numbers.whole(cell, found, 100), self.sheet.reading.notes
+        if level == 1 and _RANKS not in notes:  # Many planners number the most urgent 1.
+            notes.append(_RANKS)
+        return level
 
     def _price(self, cell: str, found: Column | None) -> float:
         """In the unit of the cost, which is a second where the fleet has no prices."""

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from vrpmtw.formats.sheet import dates, languages, windows
 from vrpmtw.formats.sheet.dates import WEEK, Span
 from vrpmtw.formats.sheet.header import Column, column
-from vrpmtw.formats.sheet.problem.meanings import Kind, Sheet
+from vrpmtw.formats.sheet.problem.meanings import Kind, Sheet, flag, is_off_topic
 from vrpmtw.formats.sheet.quantities import is_nothing
 from vrpmtw.formats.sheet.table import quoted
 from vrpmtw.model.words import DAY
@@ -208,7 +208,7 @@ class WindowColumns:
             for each in sheet.unknown()
             if sheet.holds(each, lambda cell: _CLOCK.search(cell) and self._is_window(cell))
         ]
-        doubtful = [each for each in found if languages.mentions("hints", "another", each.title)]
+        doubtful = [each for each in found if is_off_topic(each)]
         plain = [each for each in found if each not in doubtful]
         seconds = [each for each in plain if languages.mentions("window columns", "other", each.title)]
         alike = len({re.sub(r"\d", "", each.key) for each in plain if each not in seconds}) < 2
@@ -218,14 +218,27 @@ class WindowColumns:
                 self.sources.append(
                     _Source((sheet.claim_by_content(each, self._meaning),), Role("whole", "?"))
                 )
+            elif self._says_when_shut(each):
+                sheet.warn(
+                    f"the column {quoted(each.title)} seems to say when a stop is closed, and is only "
+                    "carried. Leave those hours out of its windows, as in 09:00-12:00; 13:00-17:00, "
+                    f"or add {flag(each, 'carry')}."
+                )
             elif each in found or (not self.sources and not taken and self._may_hold_times(each)):
                 sheet.warn_of_carrying(each, self._meaning)
+
+    def _says_when_shut(self, found: Column) -> bool:
+        return (
+            self.sheet.kind == "stop"
+            and languages.mentions("hints", "shut", found.title)
+            and self.sheet.holds(found, lambda cell: re.search(r"\d", cell) and self._trial.spans(cell))
+        )
 
     def _may_hold_times(self, found: Column) -> bool:
         named = role(found, self.sheet.kind)
         return bool(named and (named.names_a_window or named.weekday) and self._is_filled(found)) or (
             self.sheet.holds(found, lambda cell: len(cell) < 40 and self._trial.spans(cell))
-            and not languages.mentions("hints", "another", found.title)
+            and not is_off_topic(found)
             and not self.sheet.holds(found, lambda cell: not re.search(r"\d", cell))
         )
 
