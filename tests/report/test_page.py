@@ -145,3 +145,8 @@ def test_a_thousand_stops_start_folded_and_open_from_the_overview(show, large):
     assert page.evaluate("document.documentElement.scrollWidth") == 360
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
     assert page.locator("details[open]").count() == 40
+
+
+def test_a_cost_that_never_fell_has_no_chart(small):
+    assert "Cost over search time" in html.dumps(small)
+    assert "Cost over search time" not in html.dumps(dataclasses.replace(small, history=small.history[-1:]))

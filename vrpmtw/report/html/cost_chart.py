@@ -13,13 +13,13 @@ WIDTH, HEIGHT = 1000, 100
 
 
 def chart(plan: Plan) -> Markup | None:
-    """None for a plan that was not searched for."""
+    """None for a plan whose cost has no history, such as a balanced one."""
     history = [(time, cost) for time, cost in plan.history if math.isfinite(cost)]
-    if not history:
-        return None
     # A rise means that more stops are served, and the costs before it do not compare with those after.
     rises = [index for index in range(1, len(history)) if history[index][1] > history[index - 1][1] + 1e-6]
     history = history[max(rises, default=0) :]
+    if len(history) < 2:
+        return None
     problem = plan.problem
     last = max(plan.seconds, history[-1][0], 1e-3)
     low, high = min(cost for _, cost in history), max(cost for _, cost in history)
