@@ -5,7 +5,8 @@ from vrpmtw._route cimport Insertion
 from vrpmtw._solution cimport Solution
 
 cpdef enum Removal:
-    RANDOM, CLUSTER1, CLUSTER2, CLUSTER4, GEOMETRIC, TIME, HISTORY, STRINGS, TAILS, BLOCK, VEHICLES, FORCE
+    RANDOM, CLUSTER1, CLUSTER2, CLUSTER4, GEOMETRIC, TIME, HISTORY
+    STRINGS, TAILS, BLOCK, VEHICLES, FORCE, CHAIN
 
 cpdef enum Repair:
     REGRET, NOISY_REGRET, GREEDY
@@ -16,10 +17,10 @@ cdef struct Settings:
     double penalty_growth
     double route_penalty
     double route_barrier
+    double most_saved
     bint stops_when_served
     bint adds_routes_when_served
     bint seeks_unassigned
-    double blink
     double mean_removed
     double longest_string
     double prize_advance

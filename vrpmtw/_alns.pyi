@@ -13,6 +13,7 @@ class Removal(IntEnum):
     BLOCK = 9
     VEHICLES = 10
     FORCE = 11
+    CHAIN = 12
 
 class Repair(IntEnum):
     REGRET = 0

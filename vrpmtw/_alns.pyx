@@ -13,6 +13,7 @@ from vrpmtw._insertion cimport admits, improve_insertion, improve_on_routes
 from vrpmtw._labels cimport Node, Task
 from vrpmtw._model cimport NONE, Data, Kind, is_shipment
 from vrpmtw._neighbours cimport closeness
+from vrpmtw._pending cimport list_pending
 from vrpmtw._rank cimport Totals, full_cost
 from vrpmtw._route cimport Pricing, Route, shared_timing_cost
 from vrpmtw._travel cimport way
@@ -170,7 +171,7 @@ cdef class Operators:
         cdef const Data* data = self.solution.data
         cdef Pricing* pricing = &self.solution.pricing
         cdef const Ranked* pending = self.solution.ranked
-        cdef int count = self.solution.list_pending(seed), index, rank, request
+        cdef int count = list_pending(self.solution, seed), index, rank, request
         cdef double savings = 0, room, advance = 0
         cdef Insertion best
         self.order_pending(count)
@@ -194,7 +195,7 @@ cdef class Operators:
             if advance and room > 0 and not data.required[request]:
                 best.cost += min(room, advance)
             improve_on_routes(pricing, self.solution.routes, self.routes_near(request), request, &best)
-            self.solution.try_idle_vehicles(request, &best)
+            self.solution.try_idle_vehicles(request, &best, False)
             if best.vehicle != NONE:
                 if best.cost > self.solution.price_unassigned(request):
                     advance = 0
@@ -345,7 +346,7 @@ cdef class PaperOperators:
         """
         cdef const Data* data = self.solution.data
         cdef Ranked* pending = self.solution.ranked
-        cdef int count = self.solution.list_pending(NONE), used, row, index, visit, vehicle, chosen
+        cdef int count = list_pending(self.solution, NONE), used, row, index, visit, vehicle, chosen
         cdef long long priority
         cdef const Insertion* insertion
         cdef const Insertion* best

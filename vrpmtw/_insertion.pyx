@@ -9,7 +9,7 @@ from vrpmtw._limits cimport added_distance, allows_driving, limits_driving
 from vrpmtw._loads cimport job_fits, on_leg
 from vrpmtw._model cimport NONE, Kind, task_after
 from vrpmtw._route cimport (
-    blinks, improve_by_retiming, improve_by_timetable, is_timed, place_after, priced, shared_timing_cost,
+    improve_by_retiming, improve_by_timetable, is_timed, place_after, priced, shared_timing_cost,
     timing_saving,
 )
 from vrpmtw._screen cimport narrow, screen
@@ -129,7 +129,7 @@ cdef int improve_by_labels(
     if duration < INFINITY and duration <= kind.terms.max_duration + route.line.tolerance:
         place.waiting = max(0.0, duration - route.busy - added)
         place.cost += pricing.timing_share * kind.terms.wait_price * (place.waiting - route.waiting)
-        if place.cost < best.cost and not blinks(pricing):
+        if place.cost < best.cost:
             best[0] = place
     return 0
 
@@ -174,7 +174,7 @@ cdef int improve_among(
             if bound < least:
                 least, leader = bound, kept
             kept += 1
-        elif not blinks(pricing):
+        else:
             best[0] = place_after(route, position, cost)
             best.window = window
 

@@ -62,6 +62,7 @@ cdef struct Data:
     bint plain_labels  # `_labels` can time a route; otherwise `_timetable` does
     bint incremental  # a route's totals can be updated from an insertion alone
     bint metric  # no step makes another easier to serve
+    bint timeless  # nothing is ever early or late, so es and ls are not kept
     double tolerance
 
 

@@ -47,7 +47,8 @@ cdef class Model:
         data.tolerance, data.shared_setups = arrays.tolerance, arrays.shared_setups
         data.has_shipments, data.has_reloads = (types == PICKUP).any(), data.tasks < count
         data.has_releases = arrays.has_releases
-        data.falling_loads, data.plain_labels, data.incremental, data.metric = arrays.fast_paths
+        data.falling_loads, data.plain_labels, data.incremental, data.metric = arrays.fast_paths[:4]
+        data.timeless = arrays.fast_paths.timeless and data.plain_labels
         if (data.has_shipments or data.has_reloads) and (data.falling_loads or data.plain_labels):
             raise ValueError("shipments and reloads have no fast path")
         data.type = <int*> self.copy_of(types, np.intc, (count,))

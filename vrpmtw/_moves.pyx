@@ -9,6 +9,7 @@ from libc.stdlib cimport free
 
 from vrpmtw._base cimport Random, Ranked, any_of, below, uniform, zeroed
 from vrpmtw._model cimport NONE, Data, Kind, is_shipment
+from vrpmtw._pending cimport list_pending
 from vrpmtw._pieces cimport drop_misfits, excess, joining, moving, push, widen
 from vrpmtw._route cimport Route, priced
 
@@ -166,7 +167,7 @@ cdef class Moves:
         cdef Ranked* pending = self.solution.ranked
         cdef Order order = Order(self.first, 0)
         self.operators.remove_strings(seed)
-        cdef int available = self.solution.list_pending(seed), index, chosen
+        cdef int available = list_pending(self.solution, seed), index, chosen
         cdef int vehicle = self.solution.idle_vehicle(below(random, data.kind_count))
         if self.solution.used.count and (vehicle == NONE or not data.metric and below(random, 2)):
             vehicle = any_of(random, &self.solution.used)

@@ -30,6 +30,7 @@ cdef class Neighbours:
                 if not 0 <= table[task, rank] < tasks:
                     raise ValueError("a neighbour is unknown")
                 self.table[task * self.count + rank] = table[task, rank]
+            self.table[task * self.count] = task
 
     def __dealloc__(self):
         free(self.table)

@@ -5,7 +5,7 @@ from libc.stdlib cimport free
 
 from vrpmtw._base cimport zeroed
 from vrpmtw._insertion cimport admits, improve_insertion
-from vrpmtw._labels cimport Node, fix_windows
+from vrpmtw._labels cimport Node, fix_windows, update_slack
 from vrpmtw._limits cimport (
     FEASIBLE, MISSED_BREAK, NO_ROAD, NOT_ALLOWED, OVER_CAPACITY, OVER_DISTANCE, OVER_DURATION, OVER_TASKS,
     OVER_TRAVEL_TIME,
@@ -46,6 +46,35 @@ def totals(Solution solution not None):
     return fixed, driving, time
 
 
+def leg_costs(Solution solution not None):
+    """What each leg of the plan costs to drive."""
+    cdef const Route* route
+    cdef int index, position
+    solution.model.require_idle()
+    costs = []
+    for index in range(solution.used.count):
+        route = solution.routes + solution.used.items[index]
+        for position in range(route.line.size + 1):
+            costs.append(route.line.nodes[position].leg_cost)
+    return costs
+
+
+def route_sizes(Solution solution not None):
+    """The number of tasks of each used vehicle."""
+    cdef int index
+    solution.model.require_idle()
+    return {
+        solution.used.items[index]: solution.routes[solution.used.items[index]].used.tasks
+        for index in range(solution.used.count)
+    }
+
+
+def round_trips(Solution solution not None):
+    """By request, what a route to it alone costs besides its vehicle; infinite if there is none."""
+    cdef int task
+    return [solution.round_trip[task] for task in range(solution.data.tasks)]
+
+
 cdef list moments_of(Solution solution, Route* route):
     """The best schedule of a route that has just been settled, and is spent afterwards."""
     cdef const Data* data = solution.data
@@ -53,6 +82,7 @@ cdef list moments_of(Solution solution, Route* route):
     cdef Timing timing
     cdef int index, count
     if data.plain_labels:
+        update_slack(&route.line, 1, route.line.size)
         fix_windows(&route.line)
         return [(index, NONE, nodes[index].earliest, 0.0) for index in range(route.line.size + 1)]
     solution.pricing.timetable.bars_breaks = route.kind.break_loads != NULL

@@ -20,4 +20,4 @@ cdef inline bint outranks(const Totals* one, const Totals* other) noexcept nogil
         return one.lost_importance < other.lost_importance
     if one.unassigned != other.unassigned:
         return one.unassigned < other.unassigned
-    return full_cost(one) < full_cost(other) - 1e-10 * fabs(full_cost(other))
+    return full_cost(one) < full_cost(other) - 1e-13 * fabs(full_cost(other))

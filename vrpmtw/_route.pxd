@@ -1,6 +1,6 @@
 from libc.math cimport INFINITY
 
-from vrpmtw._base cimport Random, uniform
+from vrpmtw._base cimport Random
 from vrpmtw._labels cimport Timeline
 from vrpmtw._limits cimport Usage
 from vrpmtw._model cimport NONE, Data, Kind
@@ -45,7 +45,6 @@ cdef struct Pricing:
     const Data* data
     double timing_share  # of the cost of timing; at 0, labels are built only to test feasibility
     bint fixed_windows  # the paper's other representation: a visit keeps the window it was inserted in
-    double blink  # the chance of overlooking a position
     bint no_short_cuts  # known, or guessed for one iteration
     Random random
     Route trial
@@ -77,12 +76,10 @@ cdef inline Insertion place_after(const Route* route, int position, double cost)
     return Insertion(cost, route.vehicle, position, -1, NONE, position, False, 0, 0)
 
 
-cdef inline bint blinks(Pricing* pricing) noexcept nogil:
-    return uniform(&pricing.random) < pricing.blink
-
-
 cdef inline bint is_timed(const Pricing* pricing, const Kind* kind) noexcept nogil:
     """Whether earliest and latest starts do not tell all, so that labels are needed."""
+    if pricing.data.timeless:
+        return False
     if pricing.timing_share * kind.terms.wait_price > 0 or kind.terms.max_duration < INFINITY:
         return True
     if pricing.data.plain_labels:

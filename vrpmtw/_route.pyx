@@ -126,6 +126,17 @@ cdef int time_route(Pricing* pricing, Route* route, int middle) except -1 nogil:
     return FEASIBLE
 
 
+cdef inline int update_times(const Data* data, Timeline* line, int first, int last) noexcept nogil:
+    """`update_slack`, or where time does not matter, only its search for a leg that has no road."""
+    cdef int position
+    if not data.timeless:
+        return update_slack(line, first, last)
+    for position in range(first, last + 2):
+        if line.nodes[position - 1].gap == INFINITY:
+            return position
+    return 0
+
+
 cdef int settle(Pricing* pricing, Route* route, int first, int last) except -1 nogil:
     """Recompute the route after nodes `first` to `last` have changed. Returns FEASIBLE, or what is wrong."""
     cdef const Data* data = pricing.data
@@ -136,7 +147,7 @@ cdef int settle(Pricing* pricing, Route* route, int first, int last) except -1 n
     if data.has_releases and update_releases(data, route):
         route.line.prefixed = route.line.suffixed = 0
         first, last = 1, size
-    cdef int fault = update_slack(&route.line, first, last)
+    cdef int fault = update_times(data, &route.line, first, last)
     if fault:
         return fault
     for position in range(size + 1):
@@ -277,7 +288,7 @@ cdef int insert(Pricing* pricing, Route* route, int request, const Insertion* in
     if last > position or not data.incremental:
         fault = settle(pricing, route, position, last)
     else:
-        fault = update_slack(&route.line, position, position)
+        fault = update_times(data, &route.line, position, position)
         route.cost += node[-1].leg_cost + node.leg_cost - old_cost + kind.work_price * node.work
         route.cost += 0 if size else kind.opening_cost
         route.busy += node[-1].gap + node.gap - old_gap
@@ -325,7 +336,7 @@ cdef int improve_by_retiming(
     splice_request(pricing.data, trial, request, &place)
     if settle_whole(pricing, trial) == FEASIBLE:
         place.cost = priced(pricing, trial) - priced(pricing, route)
-        if place.cost < best.cost and not blinks(pricing):
+        if place.cost < best.cost:
             place.waiting, place.surcharge = trial.waiting, trial.surcharge
             best[0] = place
     return 0
@@ -354,6 +365,6 @@ cdef int improve_by_timetable(
     place.cost += (
         pricing.timing_share * (terms.wait_price * place.waiting + place.surcharge - timing_cost(route))
     )
-    if place.cost < best.cost and not blinks(pricing):
+    if place.cost < best.cost:
         best[0] = place
     return 0

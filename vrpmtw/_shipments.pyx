@@ -9,7 +9,7 @@ from vrpmtw._limits cimport added_distance, allows_driving, limits_driving
 from vrpmtw._loads cimport on_leg, shipment_fits
 from vrpmtw._model cimport NONE, Data, Kind, task_after
 from vrpmtw._route cimport (
-    Drop, blinks, improve_by_retiming, improve_by_timetable, is_timed, place_after, shared_timing_cost,
+    Drop, improve_by_retiming, improve_by_timetable, is_timed, place_after, shared_timing_cost,
     timing_saving,
 )
 from vrpmtw._screen cimport screen
@@ -130,8 +130,7 @@ cdef inline int consider(
     """Finish pricing a pair of places whose windows, loads and limits hold."""
     place.second = pickup + 1
     if not is_timed(pricing, route.kind):
-        if not blinks(pricing):
-            best[0] = place
+        best[0] = place
     elif by_labels and route.kind.break_loads == NULL:
         improve_by_timetable(
             pricing, route, place, 2 + place.second_position - place.position, travel_on, best

@@ -8,7 +8,7 @@ from vrpmtw._rank cimport Totals
 from vrpmtw._route cimport Insertion, Pricing, Route
 
 cdef enum:
-    RETRIED = 16  # how many requests that were already unassigned an iteration tries again
+    KINDS_TRIED = 12
 
 
 @cython.final
@@ -27,10 +27,12 @@ cdef class Solution:
     cdef Set used  # vehicles
     cdef Set* idle  # vehicles, by kind
     cdef int* idle_memory
-    cdef unsigned char* alone  # by request: whether a route of its own is feasible
-    cdef readonly double dearest_request  # the cost of the dearest such route
+    cdef double* round_trip  # by request: what a route of its own costs besides the vehicle, or infinity
+    cdef readonly double dearest_request  # the cost of the dearest such route, with its vehicle
+    cdef Set dependent  # requests that have no such route, but that others may open the way to
     cdef Totals totals
     cdef double* penalty  # by request: what the search pays while it is unassigned, besides its prize
+    cdef double* least_penalty
     cdef double route_penalty
     cdef public int max_routes  # beyond it, no vehicle with a fixed cost is taken into use
 
@@ -51,6 +53,7 @@ cdef class Solution:
     cdef Stack* best_steps
     cdef Set unrecorded
 
+    cdef long long edits  # of routes, ever: a measure of work that is the same on every machine
     cdef Set edited
     cdef Ranked* ranked
     cdef int* sequence
@@ -59,7 +62,6 @@ cdef class Solution:
 
     cdef int start_empty(self) except -1
     cdef int check_routes(self, dict routes) except -1
-    cdef bint place_anywhere(self, int request, bint first_fit) except -1
     cdef void commit(self) noexcept nogil
     cdef void rollback(self) noexcept nogil
     cdef double change(self) noexcept nogil
@@ -79,9 +81,8 @@ cdef class Solution:
     cdef int position_of(self, int task) noexcept nogil
     cdef int any_served(self) noexcept nogil
     cdef int idle_vehicle(self, int kind) noexcept nogil
-    cdef int try_idle_vehicles(self, int request, Insertion* best) except -1 nogil
-    cdef void retry_near(self, const Set* requests, int task, int wanted) noexcept nogil
-    cdef int list_pending(self, int near) noexcept nogil
+    cdef int try_idle_vehicles(self, int request, Insertion* best, bint every_kind) except -1 nogil
+    cdef inline int try_idle(self, int kind, int request, Insertion* best) except -1 nogil
 
     cdef inline int served(self) noexcept nogil:
         """How many tasks."""

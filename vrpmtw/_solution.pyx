@@ -6,12 +6,12 @@ from libc.math cimport INFINITY
 from libc.stdlib cimport free
 from libc.string cimport memset
 
-from vrpmtw._base cimport add, any_of, below, clear, discard, ensure, free_set, init_set, uniform, zeroed
+from vrpmtw._base cimport add, below, clear, discard, ensure, free_set, init_set, uniform, zeroed
 from vrpmtw._insertion cimport admits, improve_insertion
 from vrpmtw._labels cimport Node, reserve
 from vrpmtw._limits cimport FEASIBLE
 from vrpmtw._model cimport DELIVERY, JOB, NONE, PICKUP, Kind, request_of
-from vrpmtw._rank cimport full_cost, outranks
+from vrpmtw._rank cimport full_cost
 from vrpmtw._route cimport (
     DROPPED, copy_route, free_pricing, free_route, init_pricing, insert, keep_own_steps, set_steps,
     timing_cost,
@@ -43,8 +43,8 @@ cdef class Solution:
         self.vehicle_of = <int*> zeroed(3 * data.tasks, sizeof(int))
         self.moved_from, self.last_seen_at = self.vehicle_of + data.tasks, self.vehicle_of + 2 * data.tasks
         memset(self.vehicle_of, NONE, 2 * data.tasks * sizeof(int))
-        self.alone = <unsigned char*> zeroed(data.tasks, 1)
-        self.penalty = <double*> zeroed(data.tasks, sizeof(double))
+        self.penalty = <double*> zeroed(3 * data.tasks, sizeof(double))
+        self.least_penalty, self.round_trip = self.penalty + data.tasks, self.penalty + 2 * data.tasks
         self.ranked = <Ranked*> zeroed(data.tasks, sizeof(Ranked))
         self.sequence = <int*> zeroed(self.pricing.longest, sizeof(int))
         self.picked_up_on = <long long*> zeroed(data.tasks, sizeof(long long))
@@ -52,6 +52,7 @@ cdef class Solution:
         self.idle_memory = <int*> zeroed(2 * data.vehicles, sizeof(int))
         init_set(&self.unassigned, data.tasks)
         init_set(&self.declined, data.tasks)
+        init_set(&self.dependent, data.tasks)
         init_set(&self.moved, data.tasks)
         init_set(&self.used, data.vehicles)
         init_set(&self.touched, data.vehicles)
@@ -82,9 +83,13 @@ cdef class Solution:
                 if best.cost == INFINITY and admits(data, self.routes + vehicle, request):
                     admitted = True
                     improve_insertion(&self.pricing, self.routes + vehicle, request, &best)
-            self.alone[request] = best.cost < INFINITY
-            self.dearest_request = max(self.dearest_request, best.cost if self.alone[request] else 0)
-            if self.alone[request] or admitted and not data.metric:
+            self.round_trip[request] = best.cost
+            if best.cost < INFINITY:
+                self.round_trip[request] -= self.routes[best.vehicle].kind.opening_cost
+                self.dearest_request = max(self.dearest_request, best.cost)
+            elif admitted and not data.metric:
+                add(&self.dependent, request)
+            if best.cost < INFINITY or self.dependent.places[request]:
                 add(&self.unassigned if data.required[request] else &self.declined, request)
             self.has_prizes |= not data.required[request]
             self.totals.lost_importance += data.importance[request]
@@ -105,7 +110,6 @@ cdef class Solution:
         free(self.routes)
         free(self.best_steps)
         free(self.vehicle_of)
-        free(self.alone)
         free(self.penalty)
         free(self.ranked)
         free(self.sequence)
@@ -114,6 +118,7 @@ cdef class Solution:
         free(self.idle_memory)
         free_set(&self.unassigned)
         free_set(&self.declined)
+        free_set(&self.dependent)
         free_set(&self.moved)
         free_set(&self.used)
         free_set(&self.touched)
@@ -143,8 +148,12 @@ cdef class Solution:
         """How many of the unassigned requests could have a route of their own."""
         cdef int index, count = 0
         for index in range(self.unassigned.count):
-            count += self.alone[self.unassigned.items[index]]
+            count += not self.dependent.places[self.unassigned.items[index]]
         return count
+
+    @property
+    def dependent_count(self):
+        return self.dependent.count
 
     @property
     def best_rank(self):
@@ -164,13 +173,18 @@ cdef class Solution:
         for request, penalty in zip(range(self.data.tasks), penalties):
             self.penalty[request] = penalty if self.data.required[request] else 0
 
+    def set_least_penalties(self, penalties):
+        cdef int request
+        for request, penalty in zip(range(self.data.tasks), penalties):
+            self.least_penalty[request] = penalty
+
     def relax_penalties(self, double floor, double kept):
-        """Move each penalty towards `floor` a task above the price of its work; `kept` of the gap stays."""
+        """Move each penalty towards `floor` a task above its least; `kept` of the gap stays."""
         cdef int request
         cdef double least
         for request in range(self.data.tasks):
             if self.data.required[request]:
-                least = floor * self.data.required[request] + self.data.least_cost[request]
+                least = floor * self.data.required[request] + self.least_penalty[request]
                 self.penalty[request] = least + kept * (self.penalty[request] - least)
 
     def current_routes(self):
@@ -224,52 +238,16 @@ cdef class Solution:
             raise ValueError("a vehicle is unknown")
         return self.model.require_idle()
 
+    def take_as_best(self):
+        """Make the present plan the best, whatever it costs."""
+        self.model.require_idle()
+        self.record()
+
     def empty_route(self, int vehicle):
         """Unassign all the requests of this vehicle."""
         self.check_routes({vehicle: []})
         self.rewrite(vehicle, NULL, 0, NONE)
         self.commit()
-
-    def fill(self, bint first_fit=False):
-        """Insert the unassigned requests, by importance and then at random, until none fits or pays.
-
-        Each takes its cheapest place in the plan or, with `first_fit`, in the first route that has one.
-        """
-        cdef const Set* requests
-        cdef int index, request, optional
-        cdef bint placed = True
-        self.model.require_idle()
-        while placed:
-            placed, order = False, []
-            for optional in range(2):
-                requests = &self.declined if optional else &self.unassigned
-                for index in range(requests.count):
-                    request = requests.items[index]
-                    order.append((optional, -self.data.importance[request], uniform(self.random), request))
-            for _, _, _, request in sorted(order):
-                placed |= self.place_anywhere(request, first_fit)
-        if outranks(&self.totals, &self.best):
-            self.record()
-
-    cdef bint place_anywhere(self, int request, bint first_fit) except -1:
-        cdef Insertion best
-        cdef Route* route
-        cdef int index
-        best.cost, best.vehicle = INFINITY if self.data.required[request] else self.data.prize[request], NONE
-        for index in range(self.used.count):
-            route = self.routes + self.used.items[index]
-            if admits(self.data, route, request):
-                improve_insertion(&self.pricing, route, request, &best)
-                if first_fit and best.vehicle != NONE:
-                    break
-        else:
-            self.try_idle_vehicles(request, &best)
-        if best.vehicle != NONE:
-            self.put(request, &best)
-            if self.vehicle_of[request] == NONE or self.moved.count > 1:
-                self.rollback()
-            self.commit()
-        return self.vehicle_of[request] != NONE
 
     cdef void commit(self) noexcept nogil:
         cdef int index
@@ -370,6 +348,7 @@ cdef class Solution:
             add(&self.touched, vehicle)
         self.totals.cost -= route.cost
         self.totals.timing_cost -= timing_cost(route)
+        self.edits += 1
         return 0
 
     cdef int close_route(self, int vehicle, int fault, int focus) except -1 nogil:
@@ -512,51 +491,22 @@ cdef class Solution:
             return NONE
         return idle.items[idle.count - 1]
 
-    cdef int try_idle_vehicles(self, int request, Insertion* best) except -1 nogil:
-        cdef int kind, vehicle
-        for kind in range(self.data.kind_count):
-            vehicle = self.idle_vehicle(kind)
-            if vehicle != NONE and self.data.kinds[kind].fixed_cost < best.cost:
-                if admits(self.data, self.routes + vehicle, request):
-                    improve_insertion(&self.pricing, self.routes + vehicle, request, best)
+    cdef int try_idle_vehicles(self, int request, Insertion* best, bint every_kind) except -1 nogil:
+        """Of very many kinds it tries only a few, unless told otherwise."""
+        cdef int kind, index, kinds = self.data.kind_count
+        if every_kind or kinds <= 2 * KINDS_TRIED:
+            for kind in range(kinds):
+                self.try_idle(kind, request, best)
+            return 0
+        for index in range(self.touched.count):
+            self.try_idle(self.routes[self.touched.items[index]].kind - self.data.kinds, request, best)
+        for _ in range(KINDS_TRIED):
+            self.try_idle(below(self.random, kinds), request, best)
         return 0
 
-    cdef void retry_near(self, const Set* requests, int task, int wanted) noexcept nogil:
-        """Count among the moved requests some of these that are close to the task."""
-        cdef const int* neighbours = self.neighbours.of(task)
-        cdef int index, request
-        for index in range(min(3 * wanted, self.neighbours.count)):
-            request = request_of(self.data, neighbours[index])
-            if wanted and requests.places[request] and not self.moved.places[request]:
-                self.assign(request, NONE)
-                wanted -= 1
-
-    cdef int list_pending(self, int near) noexcept nogil:
-        """List in `ranked` the requests to insert: those just removed, and some that were unassigned before.
-
-        Those that the best plan serves are all tried, if they are few. Otherwise it is mostly the ones close
-        to the task `near`, if that is not NONE.
-        """
-        cdef int index, request, count = 0, wanted = RETRIED, earlier = self.unassigned_before
-        cdef int extra = self.totals_before.unassigned - self.best.unassigned
-        cdef bint takes_all = earlier <= RETRIED and (near == NONE or earlier <= extra or not earlier)
-        if self.declined.count and near != NONE:
-            self.retry_near(&self.declined, near, 1 + below(self.random, RETRIED))
-        if takes_all:
-            for count in range(self.unassigned.count):
-                self.ranked[count].item = self.unassigned.items[count]
-            count = self.unassigned.count
-            if not self.has_prizes:
-                return count
-        else:
-            if near != NONE:
-                self.retry_near(&self.unassigned, near, RETRIED)
-                wanted = 2 if extra > 0 else 1
-            for _ in range(wanted if self.unassigned.count else 0):
-                self.assign(any_of(self.random, &self.unassigned), NONE)
-        for index in range(self.moved.count):
-            request = self.moved.items[index]
-            if self.vehicle_of[request] == NONE and not (takes_all and self.data.required[request]):
-                self.ranked[count].item = request
-                count += 1
-        return count
+    cdef inline int try_idle(self, int kind, int request, Insertion* best) except -1 nogil:
+        cdef int vehicle = self.idle_vehicle(kind)
+        if vehicle != NONE and self.data.kinds[kind].fixed_cost < best.cost:
+            if admits(self.data, self.routes + vehicle, request):
+                improve_insertion(&self.pricing, self.routes + vehicle, request, best)
+        return 0

@@ -7,7 +7,7 @@ from vrpmtw._limits cimport FEASIBLE, added_distance, allows_driving
 from vrpmtw._loads cimport job_fits, job_fits_by_reload, on_leg, trips_can_merge
 from vrpmtw._model cimport NONE, Data, Kind, task_after
 from vrpmtw._route cimport (
-    DROPPED, blinks, copy_route, improve_by_retiming, improve_by_timetable, is_timed, keep_own_steps,
+    DROPPED, copy_route, improve_by_retiming, improve_by_timetable, is_timed, keep_own_steps,
     place_after, priced, shared_timing_cost, timing_saving,
 )
 from vrpmtw._timetable cimport Call
@@ -98,8 +98,7 @@ cdef inline int try_alone(
         return 0
     cdef Insertion place = place_after(route, node - route.line.nodes, cost)
     if not is_timed(pricing, kind):
-        if not blinks(pricing):
-            best[0] = place
+        best[0] = place
     elif added >= -data.tolerance and data.release[job] <= head.earliest and kind.break_loads == NULL:
         pricing.calls[0] = Call(travel_in, task[0])
         improve_by_timetable(pricing, route, place, 1, travel_out, best)
@@ -150,7 +149,7 @@ cdef inline int try_with_reload(
     place.second, place.second_leads = reload, reload_first
     if is_timed(pricing, kind):
         improve_by_retiming(pricing, route, job, place, best)
-    elif not blinks(pricing):
+    else:
         best[0] = place
     return 0
 

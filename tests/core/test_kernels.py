@@ -20,7 +20,7 @@ def started(seed, visits, fixed_windows=False, make=random_problem):
     problem = make(seed, visits, origin=1_900_000_000 * (seed % 5 == 0))
     arrays = to_arrays(problem, ("distance", "duration")[seed % 2])
     solution = core.Solution(core.Model(arrays), seed, fixed_windows)
-    solution.fill()
+    core.fill(solution)
     return problem, arrays, solution
 
 
@@ -148,7 +148,7 @@ def test_every_operator_keeps_routes_feasible_and_costs_true(removal, insertion)
 
 def test_fixed_windows_are_feasible_and_sometimes_dearer_than_the_best_choice():
     excess = []
-    for seed in range(1, 60, 2):
+    for seed in range(1, 200, 2):
         _, arrays, solution = started(seed, 20, fixed_windows=True)
         annealer = core.Annealer(solution)
         solution.set_penalties([1000] * 20)
@@ -201,7 +201,7 @@ def test_wild_settings_leave_the_core_sound():
     _, arrays, solution = started(7, 25)
     annealer = core.Annealer(solution)
     for wild in (math.nan, math.inf, -1e30, 0):
-        settings = Settings(temperature=wild, mean_removed=wild, longest_string=wild, blink=wild)
+        settings = Settings(temperature=wild, mean_removed=wild, longest_string=wild)
         settings.min_removed = settings.reach = settings.longest_block = -5
         settings.max_removed = settings.most_ejected = 2**31 - 1
         solution.set_penalties([wild] * 99)

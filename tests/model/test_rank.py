@@ -24,7 +24,7 @@ def test_the_core_gives_a_plan_the_rank_that_python_does(seed):
     problem = vrpmtw.pin(problem, {task.key: (0, 99) for task in problem.tasks[::4]})
     arrays = to_arrays(problem, "duration")
     solution = core.Solution(core.Model(arrays), seed)
-    solution.fill()
+    core.fill(solution)
     assert solution.best_rank == pytest.approx(rank(plan_of(arrays, solution, {})))
 
 

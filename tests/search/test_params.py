@@ -3,7 +3,7 @@ import json
 
 import pytest
 
-from vrpmtw import InputError
+from vrpmtw import InputError, InputWarning
 from vrpmtw.search.params import PRESETS, resolve
 
 
@@ -50,3 +50,8 @@ def test_every_parameter_can_be_set(preset):
 def test_a_wrong_name_or_range_is_an_error(params, words):
     with pytest.raises(InputError, match=words):
         resolve("paper", "distance", params)
+
+
+def test_a_retired_parameter_is_accepted_with_a_warning():
+    with pytest.warns(InputWarning, match="blink no longer has an effect"):
+        assert resolve("default", "distance", {"blink": 0.1, "reach": 9}).reach == 9

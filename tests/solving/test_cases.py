@@ -64,8 +64,12 @@ def test_filling_a_wait_costs_driving_and_saves_time():
     assert short.duration > quick.duration
 
 
-def test_leaves_late_instead_of_waiting(solved):
-    (route,) = solved("later-windows-are-shorter").routes
+@pytest.mark.parametrize("objective", ["distance", "duration"])
+def test_leaves_late_instead_of_waiting(objective):
+    # Both orders drive equally far, so `distance` is given the one that need not wait.
+    start = {1: [1, 2]} if objective == "distance" else None
+    problem = read(CASES / "later-windows-are-shorter.json")
+    (route,) = solve(problem, objective, iterations=200, initial=start).routes
     assert route.departure >= 90
     assert route.waiting == 0
 

@@ -85,6 +85,7 @@ class Arrays:
     shared_setups: bool
     fast_paths: FastPaths
     tolerance: float
+    breaks_ties: bool = False  # some driving has a price that is not real: see ties.py
 
     def indexed(self, routes: Mapping[int, Sequence[StepKey]]) -> Routes:
         """Routes of known tasks and reloads, as the core's. One without a task is no route."""

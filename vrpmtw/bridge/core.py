@@ -7,9 +7,11 @@ from vrpmtw.base.errors import CoreNotBuilt
 try:
     from vrpmtw._alns import Removal, Repair
     from vrpmtw._anneal import Annealer
+    from vrpmtw._filling import fill
     from vrpmtw._model import Model, StepType
     from vrpmtw._neighbours import Neighbours
-    from vrpmtw._query import obstacle, quote, schedule, totals
+    from vrpmtw._query import leg_costs, obstacle, quote, round_trips, route_sizes, schedule, totals
+    from vrpmtw._savings import join_by_savings
     from vrpmtw._solution import Solution
 except ModuleNotFoundError as error:
     if not (error.name or "").startswith("vrpmtw._"):
@@ -27,8 +29,13 @@ __all__ = [
     "Repair",
     "Solution",
     "StepType",
+    "fill",
+    "join_by_savings",
+    "leg_costs",
     "obstacle",
     "quote",
+    "round_trips",
+    "route_sizes",
     "schedule",
     "totals",
 ]

@@ -16,6 +16,7 @@ CORE = PLAIN | _OF_TIME | _OF_TRIPS | {"shipments", "prize", "max_load"}
 _FALLING_LOADS = (PLAIN | _OF_TIME | {"prize", "release_time"}) - {"pickup"}
 _PLAIN_LABELS = PLAIN | {"prize"}
 _INCREMENTAL = (PLAIN | _OF_TIME | {"prize"}) - {"pickup", "max_distance"}
+_TIMELESS = _PLAIN_LABELS - {"windows", "max_duration"}
 _METRIC = PLAIN | _OF_TIME | {"prize", "release_time", "shipments"}
 
 
@@ -26,6 +27,7 @@ class FastPaths(NamedTuple):
     plain_labels: bool = False
     incremental: bool = False
     metric: bool = False
+    timeless: bool = False
 
 
 def fast_paths(problem: Problem, shared_setups: bool) -> FastPaths:
@@ -35,4 +37,5 @@ def fast_paths(problem: Problem, shared_setups: bool) -> FastPaths:
         plain_labels=rules.supports(_PLAIN_LABELS, problem),
         incremental=rules.supports(_INCREMENTAL, problem),
         metric=rules.supports(_METRIC, problem) and straight and not shared_setups,
+        timeless=rules.supports(_TIMELESS, problem),
     )

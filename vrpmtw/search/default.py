@@ -8,17 +8,23 @@ import random
 from vrpmtw.bridge.arrays import Routes
 from vrpmtw.bridge.core import Repair
 from vrpmtw.model.rank import Rank
+from vrpmtw.search import first_plan, scales
 from vrpmtw.search.crossover import cross
 from vrpmtw.search.fleet import reduce_fleet
-from vrpmtw.search.operators import draws, prices_differ
+from vrpmtw.search.operators import Mix, prices_differ
 from vrpmtw.search.params import DefaultParams
-from vrpmtw.search.penalties import AdaptivePenalties, price_by_work
+from vrpmtw.search.penalties import LARGE, AdaptivePenalties, price_by_work
 from vrpmtw.search.state import Search
 
-MOVE_SETTINGS = ("mean_removed", "longest_string", "blink", "reach", "longest_block", "most_ejected")
+MOVE_SETTINGS = ("mean_removed", "longest_string", "reach", "longest_block", "most_ejected")
 FEWEST_PLANS, MOST_PLANS = 3, 50  # a budget too small for the fewest goes into one long annealing
 CHEAP_FLEET_SHARE = 0.25  # of `fleet_share`, where a vehicle costs less than its driving
 PRIZE_ADVANCE = 3  # legs
+FULL_HEAT = (
+    1_000  # iterations for each task, from which a plan has the time to recover from the full temperature
+)
+USUAL_ROUTE, MOST_STRETCH = 12, 2  # tasks, and how many times as much a removal takes from longer routes
+MOST_SAVED = 100  # legs
 TRIAL_SHARE = 0.08  # of the optimisation, for each of two fleets
 
 Member = tuple[Rank, Routes]
@@ -31,19 +37,18 @@ class DefaultSearch:
         self.tasks = self.solution.model.tasks
         for name in MOVE_SETTINGS:
             setattr(self.settings, name, getattr(params, name))
-        self.draws = draws(search.arrays, params)
+        self.mix = Mix(search, params)
         # The larger the plan, the less often all its parts are at their best at once while it is warm.
         self.last_polish = 1 - min(0.15, max(0.03, 0.0003 * self.tasks))
-        self.leg = 1.0
+        self.leg = self.warmth = 1.0
         self.penalties: AdaptivePenalties | None = None
 
     def run(self) -> None:
         solution = self.solution
-        self.construct()
+        scale = self.construct()
         first = solution.best_routes()
         # A vehicle that costs more than its driving is worth saving at almost any detour.
-        fixed, driving, _ = self.search.totals()
-        dear = fixed > driving
+        dear = scale.overhead > scale.driving
         share = self.params.fleet_share * (1 if dear or solution.without_room else CHEAP_FLEET_SHARE)
         reduce_fleet(self.search, self.segment, self.leg, share)
         self.search.keep_best()
@@ -55,22 +60,26 @@ class DefaultSearch:
     def segment(self) -> int:
         """Run some iterations, and return how many."""
         count = self.budget.segment()
-        self.search.run(self.draws, Repair.GREEDY, count)
+        self.search.run(self.mix.draws, Repair.GREEDY, count)
+        self.mix.adapt()
         return count
 
-    def construct(self) -> None:
-        """Insert greedily and descend for a moment, with waiting free. This gives the scale of costs."""
+    def construct(self) -> scales.Scales:
+        """Build a plan and descend for a moment, with waiting free. This gives the scale of costs."""
         solution = self.solution
         solution.timing_share = 0
         solution.load(solution.current_routes())
-        solution.fill()
+        first_plan.build(self.search)
         self.budget.start_search()
         self.search.forbid_unassigned()
         while self.budget.done < 3 * self.tasks and self.budget.progress() < 0.1:
             self.segment()
-        legs = max(1, self.search.most_served() + solution.route_count)
-        self.leg = (self.search.totals().driving_cost or solution.cost / 100) / legs or 1.0
+        scale = scales.measure(self.search)
+        self.leg = scale.leg
         self.settings.prize_advance = PRIZE_ADVANCE * self.leg
+        self.settings.most_saved = MOST_SAVED * self.leg + float(self.search.arrays.prize.sum())
+        solution.set_least_penalties(scales.least_penalties(self.search, self.leg))
+        return scale
 
     def optimise(self, roomy: Routes | None) -> None:
         """`roomy` is a plan with more routes, if those may be the better fleet."""
@@ -87,12 +96,23 @@ class DefaultSearch:
         self.penalties = AdaptivePenalties(search, self.leg, params)
         if roomy is not None:
             start = self.try_both_fleets(start, roomy)
+        self.suit_the_budget()
         size = int(params.population * math.sqrt(self.budget.iterations_left()) / max(1, self.tasks))
         if size >= FEWEST_PLANS:
             self.breed(self.first_generation(start, min(size, MOST_PLANS)))
         else:
             self.anneal(self.last_polish, params.temperature_start, params.wait_share_start)
         self.polish()
+
+    def suit_the_budget(self) -> None:
+        """A short search stays cooler, and tries fewer routes. Long routes lose longer strings."""
+        settings, solution = self.settings, self.solution
+        self.warmth = min(1, self.budget.iterations_left() / max(1, self.tasks) / FULL_HEAT)
+        settings.reach = round(self.params.reach * (1 + self.warmth) / 2)
+        mean_route = solution.served_count / max(1, solution.route_count)
+        stretch = min(MOST_STRETCH, max(1, math.sqrt(mean_route / USUAL_ROUTE)))
+        settings.mean_removed *= stretch
+        settings.longest_string *= stretch
 
     def try_both_fleets(self, tight: Routes, roomy: Routes) -> Routes:
         """Anneal one plan with its fleet held, and the other with its fleet free. The better way goes on."""
@@ -152,6 +172,9 @@ class DefaultSearch:
     def anneal(self, until: float, hottest: float, timing_share: float = 1.0, coldest: float = 0.0) -> None:
         """Cool from `hottest`, and raise the share paid for waiting to 1, `until` that progress."""
         coldest = coldest or self.params.temperature_end
+        if self.tasks > LARGE:
+            coldest *= math.sqrt(self.warmth)
+        hottest = max(hottest * self.warmth, min(hottest, 1.5 * coldest))
         began = progress = self.budget.progress()
         while progress < 1:
             cooled = (progress - began) / (until - began) if until > began else 1

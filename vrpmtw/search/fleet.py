@@ -25,36 +25,42 @@ class Regime(NamedTuple):
     longest_string: float
 
 
-# High prices and small steps succeed soonest on short routes. Long routes have to be rearranged to make room,
-# which those prices forbid. So an attempt that makes no headway takes turns.
-FIRM, LOOSE = Regime(50, 0.1, 0.3, 5, 4), Regime(3, 0.01, 1, 10, 10)
-TURN, FIRM_SHARE = 150, 0.4  # iterations for each visit of the problem, for both regimes
+# High prices that rise fast, and small steps, succeed soonest. But long routes have to be rearranged to make
+# room, which those prices forbid. So on them, an attempt that makes no headway takes turns.
+FIRM, LOOSE = Regime(200, 10, 0.6, 5, 4), Regime(3, 0.01, 1, 10, 10)
+LONG_ROUTE = 20  # requests
+TURN, FIRM_SHARE = 50, 0.7  # iterations for each visit of the problem, for both regimes
+FEW_ROUTES = 5  # of which one is worth twice the share, when a single request is missing
 PATIENCE = 400  # iterations for each visit of the problem, when one visit is missing
 
 
 def reduce_fleet(search: Search, segment: Callable[[], object], leg: float, share: float) -> None:
-    """Use at most `share` of the budget. The solution's best plan is then the one with the fewest routes."""
+    """Within `share` of the budget. The solution's best plan is then the one with the fewest routes."""
     solution, annealer, settings, budget = search.solution, search.annealer, search.settings, search.budget
     search.phase = "route minimisation"
     usual = settings.mean_removed, settings.longest_string
     settings.seeks_unassigned = bool(solution.without_room)
     settings.stops_when_served = not settings.seeks_unassigned
-    needed = _routes_for_the_load(search)
+    needed = routes_for_the_load(search)
     fewest, since_progress, since_done = math.inf, 0.0, 0
     regime = None
     problem = search.arrays.problem
     tasks_a_request = 2 if len(problem.shipments) > len(problem.visits) else 1
-    while (progress := budget.progress()) < share:
+    while True:
+        nearly = fewest == 1 and settings.stops_when_served and solution.route_count < FEW_ROUTES
+        if (progress := budget.progress()) >= (max(share, min(0.8, 2 * share)) if nearly else share):
+            break
         if solution.extra_unassigned <= 0 and not solution.without_room:
             if search.totals().fixed_cost <= leg * solution.route_count:
                 # A vehicle that costs less than a leg comes and goes with the annealing.
                 break
-            search.drop_smallest_route()
+            search.drop_route()
             if solution.route_count < needed:
                 break
             settings.stops_when_served, settings.seeks_unassigned, fewest = True, False, math.inf
         turns = (budget.done - since_done) / (TURN * max(1, solution.model.tasks))
-        wanted = FIRM if turns % 1 < FIRM_SHARE else LOOSE
+        long_routes = solution.served_count > LONG_ROUTE * tasks_a_request * solution.route_count
+        wanted = LOOSE if long_routes and turns % 1 >= FIRM_SHARE else FIRM
         if wanted is not regime:
             regime = wanted
             solution.relax_penalties(regime.penalty * leg, 0)
@@ -71,7 +77,7 @@ def reduce_fleet(search: Search, segment: Callable[[], object], leg: float, shar
             fewest, since_progress, since_done = missing, progress, budget.done
         # The more visits are missing, the sooner an attempt that makes no headway is given up.
         elif (
-            fewest > 0
+            fewest > 1
             and progress - since_progress > share / fewest**2
             and budget.done - since_done > PATIENCE * solution.model.tasks / fewest**2
         ):
@@ -81,7 +87,7 @@ def reduce_fleet(search: Search, segment: Callable[[], object], leg: float, shar
     solution.max_routes = solution.model.vehicles
 
 
-def _routes_for_the_load(search: Search) -> int:
+def routes_for_the_load(search: Search) -> int:
     arrays = search.arrays
     if search.solution.best_rank[1] or not arrays.units or arrays.reloads:
         return 1

@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 import random
 
-from vrpmtw.bridge.core import Removal, Repair
+from vrpmtw.base.memory import require_room
+from vrpmtw.bridge.core import Removal, Repair, fill
 from vrpmtw.bridge.fast_paths import PLAIN
 from vrpmtw.search.params import PaperParams
 from vrpmtw.search.state import Search
@@ -34,9 +35,11 @@ class PaperSearch:
         self.reference_cost = 0.0
         search.settings.min_removed, search.settings.max_removed = params.min_removed, params.max_removed
         search.settings.keeps_history = "history" in params.removals
+        if search.settings.keeps_history:
+            require_room(len(search.arrays.tasks) + 1, "the history of the paper's search", bytes_each=4)
 
     def run(self) -> None:
-        self.solution.fill(first_fit=True)
+        fill(self.solution, first_fit=True)
         self.search.budget.start_search()
         self.search.forbid_unassigned()
         self.tune_temperature()
@@ -73,7 +76,8 @@ class PaperSearch:
         self.search.settings.route_penalty = ROUTE_PENALTY
         while (progress := self.search.budget.progress()) < 0.8:
             if solution.extra_unassigned <= 0:
-                self.search.drop_smallest_route()
+                self.search.keep_best()
+                self.search.drop_route()
                 if not solution.route_count:
                     break
             elif solution.extra_unassigned > unassigned_allowed(progress):

@@ -6,13 +6,14 @@ import dataclasses
 import difflib
 import json
 import os
+import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from vrpmtw.base import values
-from vrpmtw.base.errors import InputError
+from vrpmtw.base.errors import InputError, InputWarning
 from vrpmtw.base.text import decode
 from vrpmtw.base.values import shown
 from vrpmtw.model.problem import OBJECTIVES
@@ -20,6 +21,7 @@ from vrpmtw.model.problem import OBJECTIVES
 FORMAT = 1
 REMOVALS = ("random", "cluster1", "cluster2", "cluster4", "geometric", "time", "history")
 INSERTIONS = ("regret", "noisy_regret")
+RETIRED = ("blink",)  # of the default search, and still accepted
 
 
 def _within(default: float, low: float, high: float) -> Any:
@@ -54,15 +56,14 @@ class DefaultParams:
     """Temperatures and penalties are in mean legs: the plan's cost of driving, divided by its legs."""
 
     temperature_start: float = _within(3.0, 0.01, 30)
-    temperature_end: float = _within(0.1, 0.001, 3)
+    temperature_end: float = _within(0.15, 0.001, 3)
     mean_removed: float = _within(7.0, 2, 40)
     longest_string: float = _within(6.0, 1, 50)
-    blink: float = _within(0.03, 0, 0.3)
     reach: int = _within(20, 5, 100)
     tail_swaps: float = _within(1.0, 0, 3)
     block_moves: float = _within(0.5, 0, 3)
     longest_block: int = _within(10, 2, 100)
-    most_ejected: int = _within(5, 0, 30)
+    most_ejected: int = _within(4, 0, 30)
     penalty_floor: float = _within(2.0, 0.5, 30)
     penalty_growth: float = _within(0.015, 0, 0.5)
     fleet_share: float = _within(0.4, 0, 0.9)
@@ -144,6 +145,9 @@ def _override(base: Params, changes: Mapping[str, Any]) -> Params:
     fields = {entry.name: entry for entry in dataclasses.fields(base)}
     clean: dict[str, Any] = {}
     for name, value in changes.items():
+        if name in RETIRED and isinstance(base, DefaultParams):
+            warnings.warn(f"the parameter {name} no longer has an effect.", InputWarning, stacklevel=2)
+            continue
         entry = fields[_one_of(name, fields, "parameter")]
         if isinstance(entry.default, bool):
             if not isinstance(value, bool):

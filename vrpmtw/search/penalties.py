@@ -14,7 +14,7 @@ SERVED_SHARE = 0.3  # of iterations that should end on a complete plan
 RESPONSE = 5_000  # iterations in which the floor follows that aim
 MEMORY = 20_000  # iterations in which a raised price falls back
 HIGHEST_FLOOR = 100  # legs
-LARGE, AMPLE = 200, 2_000  # visits, and iterations for each
+LARGE = 200  # tasks
 
 
 class AdaptivePenalties:
@@ -24,7 +24,7 @@ class AdaptivePenalties:
     complete plans that tight windows keep apart. A visit's price rises while it stays out.
 
     Dropping visits and forcing them back shakes the plan at any temperature. A small plan still passes
-    through its best states, but a large one never settles. So given ample time, its price rises as it cools.
+    through its best states, but a large one never settles. So its price rises as it cools.
     """
 
     def __init__(self, search: Search, leg: float, params: DefaultParams) -> None:
@@ -32,8 +32,7 @@ class AdaptivePenalties:
         self.lowest, self.highest = params.penalty_floor * leg, HIGHEST_FLOOR * leg
         # No prizes may pay for leaving out a request that has none.
         self.highest += float(search.arrays.prize.sum())
-        visits = search.solution.model.tasks
-        self.settles_below = leg if visits > LARGE and search.budget.iterations_left() > AMPLE * visits else 0
+        self.settles_below = leg if search.solution.model.tasks > LARGE else 0
         self.floor = 3 * self.lowest
         self.served = self.annealer.served_iterations
         self.settings.penalty_growth = params.penalty_growth * leg

@@ -9,12 +9,14 @@ import warnings
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import accumulate, pairwise
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from vrpmtw.base.errors import InputWarning
+from vrpmtw.bridge import core
 from vrpmtw.bridge.arrays import Arrays, Routes, to_arrays
 from vrpmtw.bridge.routes import routes_by_id
 from vrpmtw.bridge.schedule import plan_of
+from vrpmtw.bridge.ties import with_ties_broken
 from vrpmtw.model import rules
 from vrpmtw.model.interrupted import Interrupted
 from vrpmtw.model.members import describe
@@ -27,9 +29,6 @@ from vrpmtw.search.default import DefaultSearch
 from vrpmtw.search.paper import PaperSearch
 from vrpmtw.search.params import PaperParams, resolve
 from vrpmtw.search.state import Progress, Search
-
-if TYPE_CHECKING:
-    pass
 
 DEFAULT_SECONDS = 10.0
 
@@ -58,7 +57,8 @@ def solve_once(
         rules.require(paper.SUPPORTED, problem, "the paper's search", "The default preset does.")
     start = routes_by_id(problem, problem.initial if initial is None else initial, "the initial plan")
     fixed_windows = isinstance(settings, PaperParams) and not settings.implicit_windows
-    search = Search(to_arrays(problem, objective), seed, budget, progress, fixed_windows)
+    arrays = to_arrays(problem, objective)
+    search = Search(with_ties_broken(arrays), seed, budget, progress, fixed_windows)
     _warm_start(search, start)
     try:
         if isinstance(settings, PaperParams):
@@ -66,8 +66,8 @@ def solve_once(
         else:
             DefaultSearch(search, settings, seed).run()
     except KeyboardInterrupt:
-        raise Interrupted(_finish(search)) from None
-    return _finish(search)
+        raise Interrupted(_finish(search, arrays)) from None
+    return _finish(search, arrays)
 
 
 def default_seconds(problem: Problem) -> float:
@@ -99,13 +99,16 @@ def _warm_start(search: Search, start: Mapping[int, Sequence[StepKey]]) -> None:
         )
 
 
-def _finish(search: Search) -> Plan:
+def _finish(search: Search, arrays: Arrays) -> Plan:
     """The best plan, with every visit added that still fits into it."""
     search.keep_best()
     search.repricer.load(search.best)
-    search.repricer.fill()
-    drivers = _drivers(search.arrays, search.repricer.current_routes(), search.started_with)
-    plan = plan_of(search.arrays, search.repricer, drivers)
+    core.fill(search.repricer)
+    solution, routes = search.repricer, search.repricer.current_routes()
+    if arrays is not search.arrays:
+        solution = core.Solution(core.Model(arrays), 0)
+        solution.load(routes)
+    plan = plan_of(arrays, solution, _drivers(arrays, routes, search.started_with))
     seconds = search.budget.elapsed()
     history = search.history
     if not history or not math.isclose(history[-1][1], plan.cost):

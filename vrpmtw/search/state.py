@@ -10,6 +10,7 @@ import numpy as np
 
 from vrpmtw.bridge import core
 from vrpmtw.bridge.arrays import Arrays, Routes, by_request
+from vrpmtw.bridge.neighbours import neighbours_of
 from vrpmtw.bridge.settings import Settings
 from vrpmtw.model.rank import Rank, weights
 from vrpmtw.search.budget import Budget
@@ -35,13 +36,14 @@ class Search:
         fixed_windows: bool = False,
     ) -> None:
         model = core.Model(arrays)
+        neighbours = neighbours_of(arrays, model)
         self.arrays, self.budget, self.progress = arrays, budget, progress
-        self.solution = core.Solution(model, seed, fixed_windows)
+        self.solution = core.Solution(model, seed, fixed_windows, neighbours)
         self.annealer, self.settings = core.Annealer(self.solution), Settings()
         tasks = arrays.tasks
         self.weights = by_request(arrays.types[: len(tasks)], np.array(weights(tasks), float))
         # The search may not be paying for timing, so this second solution gives its plans their true cost.
-        self.repricer = core.Solution(model, 0)
+        self.repricer = core.Solution(model, 0, False, neighbours)
         self.pays_for_time = any(kind.overtime_price or kind.pays_windows for kind in arrays.kinds)
         self.timing_costs = self.pays_for_time or any(kind.wait_price for kind in arrays.kinds)
         self.started_with: Routes = {}
@@ -50,7 +52,7 @@ class Search:
         self.history: list[tuple[float, float]] = []
         self.phase = "construction"
         self._improvements_seen = self.solution.improvements
-        self._next_report = 0.0
+        self._next_report = self._repricing_seconds = 0.0
         self._shown = self.best_rank._replace(cost=0.0)  # The empty plan is no point of the history.
 
     def run(self, removals: bytes, repair: core.Repair, iterations: int) -> int:
@@ -58,15 +60,18 @@ class Search:
         outcome = self.annealer.run(removals, repair, iterations, self.settings)
         self.budget.done = self.annealer.iterations
         if (now := self.budget.elapsed()) >= self._next_report:
-            self._next_report = now + min(REPORT_SECONDS, now / 10)
             self._report()
+            # On a very large plan, a report may itself take a while.
+            self._next_report = now + max(min(REPORT_SECONDS, now / 10), 50 * self._repricing_seconds)
         return outcome
 
     def _report(self) -> None:
         """Tell the caller where the search stands, without a change to anything that it decides by."""
         if self.solution.improvements != self._improvements_seen:
             self._improvements_seen = self.solution.improvements
+            began = self.budget.elapsed()
             self._note(self.solution_rank())
+            self._repricing_seconds = self.budget.elapsed() - began
         if self.progress is not None:
             self.progress(self.phase, min(1.0, self.budget.progress()), self._shown.cost)
 
@@ -99,14 +104,15 @@ class Search:
             self.best, self.best_rank = self.solution.best_routes(), rank
         self._note(rank)
 
-    def drop_smallest_route(self) -> None:
-        """Take the present plan as the one to return to, whatever it costs, and go on with a route fewer."""
-        self.keep_best()
-        routes = self.solution.current_routes()
-        if len(routes) < self.solution.best_route_count:
-            self.solution.load(routes)
-        self.solution.empty_route(min(routes, key=lambda vehicle: len(routes[vehicle])))
-        self.solution.max_routes = self.solution.route_count
+    def drop_route(self) -> None:
+        """Take the present plan as the one to return to, whatever it costs, and empty its smallest route."""
+        solution = self.solution
+        if solution.route_count < solution.best_route_count:
+            self.keep_best()
+            solution.take_as_best()
+        sizes = core.route_sizes(solution)
+        solution.empty_route(min(sizes, key=sizes.__getitem__))
+        solution.max_routes = solution.route_count
 
     def forbid_unassigned(self) -> None:
         """Price unassigned requests so that priority counts first, then their number, and only then cost."""

@@ -1,0 +1,3 @@
+from vrpmtw._solution import Solution
+
+def fill(solution: Solution, first_fit: bool = False) -> None: ...

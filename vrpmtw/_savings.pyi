@@ -1,0 +1,3 @@
+from vrpmtw._solution import Solution
+
+def join_by_savings(solution: Solution, shape: float, radial: float) -> None: ...
