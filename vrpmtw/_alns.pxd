@@ -47,6 +47,7 @@ cdef class Operators:
 
     cdef int pick_seed(self) noexcept nogil
     cdef void remove_string(self, int task, int length) noexcept nogil
+    cdef void remove_route(self, int vehicle) noexcept nogil
     cdef int remove_strings(self, int seed) except -1 nogil
     cdef void order_pending(self, int count) noexcept nogil
     cdef const Set* routes_near(self, int request) noexcept nogil

@@ -23,6 +23,8 @@ cdef enum:
     HEAVY, FAR, NARROW, ORDERS
     SEEDS_PER_ANCHOR = 200
     CACHED_TASKS = 400
+    ROUTE_ODDS = 16  # one string removal in so many takes whole routes too, while room is sought
+    MOST_REPACKED = 40  # steps
 
 cdef double SEED_BESIDE_UNASSIGNED = 0.8  # the chance of working beside an unassigned request
 
@@ -98,6 +100,13 @@ cdef class Operators:
         for position in range(length):
             self.solution.remove(nodes[position + (spared if position >= split else 0)].step)
 
+    cdef void remove_route(self, int vehicle) noexcept nogil:
+        """Large loads may fit only if a vehicle, near or far, is packed anew."""
+        cdef const Route* route = self.solution.routes + vehicle
+        cdef int position
+        for position in range(route.line.size if route.line.size <= MOST_REPACKED else 0):
+            self.solution.remove(route.line.nodes[position + 1].step)
+
     cdef int remove_strings(self, int seed) except -1 nogil:
         """Strings from the routes that pass closest to the seed (Christiaens and Vanden Berghe's SISR)."""
         cdef Random* random = self.solution.random
@@ -108,6 +117,9 @@ cdef class Operators:
         cdef double most_strings = fmax(0, fmin(4 * self.settings.mean_removed / (1 + longest) - 1, 99))
         cdef int size, strings = 1 + <int> (uniform(random) * most_strings)
         clear(&self.seen)
+        if self.settings.seeks_unassigned and self.solution.used.count and not below(random, ROUTE_ODDS):
+            for _ in range(1 + below(random, 2)):
+                self.remove_route(any_of(random, &self.solution.used))
         for index in range(self.solution.neighbours.count):
             vehicle = self.solution.vehicle_of[neighbours[index]]
             if vehicle != NONE and add(&self.seen, vehicle):

@@ -102,7 +102,7 @@ cdef class Annealer:
                 self.served_iterations += 1
                 if self.settings.stops_when_served:
                     break
-            elif self.settings.penalty_growth:
+            if self.settings.penalty_growth and (extra > 0 or self.settings.seeks_unassigned):
                 for index in range(self.solution.unassigned.count):
                     penalty[self.solution.unassigned.items[index]] += self.settings.penalty_growth
         return outcome

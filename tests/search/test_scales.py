@@ -94,3 +94,14 @@ def test_hired_vehicles_beside_free_ones_are_planned_at_their_own_scale(seed):
     problem = Problem(visits, free + fleet[3:], matrices=times)
     known = check(problem, {r.vehicle.id: [stop.visit.id for stop in r.stops] for r in twin.routes})
     assert planned(visits, free + fleet[3:], times).cost <= 1.05 * known.cost
+
+
+@each_seed
+def test_large_orders_are_packed_into_the_few_vehicles_that_hold_them(seed):
+    """Only 50 + 52 + 54 + 56 in the truck, and one order in each van, serves them all."""
+    loads = [50, 52, 54, 56, 80, 82, 84, 86, 88, *[3] * 50]
+    visits = [Visit(location=k, delivery=[load]) for k, load in enumerate(loads, 1)]
+    fleet = [Vehicle(start=0, end=0, capacity=[room]) for room in (212, *[95] * 5, *[40] * 6)]
+    assert not solve(
+        Problem(visits, fleet, matrices=town(seed, len(loads))[2]), iterations=150_000
+    ).unassigned
