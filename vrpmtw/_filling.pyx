@@ -16,11 +16,12 @@ cdef enum:
     MOST_POSITIONS = 200_000_000  # that one call tries far from their requests
 
 
-def fill(Solution solution not None, bint first_fit=False):
+def fill(Solution solution not None, bint first_fit=False, double loss=0):
     """Insert the unassigned requests, by importance and then at random, until none fits or pays.
 
     Each takes its cheapest place or, with `first_fit`, that of the first route that has one. In a large plan
     it looks beyond its neighbours' routes only if nothing else will do, and only so many requests do that.
+    A request with a prize may cost `loss` more than it brings.
     """
     cdef int request, tasks = solution.data.tasks, searches_left = MOST_POSITIONS // max(tasks, 1)
     cdef bint placed = True, everywhere = first_fit or tasks <= SMALL
@@ -28,11 +29,11 @@ def fill(Solution solution not None, bint first_fit=False):
     while placed:
         placed = False
         for request in in_order(solution, &solution.unassigned) + in_order(solution, &solution.declined):
-            if not everywhere and place_nearby(solution, request):
+            if not everywhere and place_nearby(solution, request, loss):
                 placed = True
             elif everywhere or searches_left > 0:
                 searches_left -= 1
-                placed |= place_anywhere(solution, request, first_fit)
+                placed |= place_anywhere(solution, request, first_fit, loss)
     if outranks(&solution.totals, &solution.best):
         solution.record()
 
@@ -47,13 +48,13 @@ cdef list in_order(Solution solution, const Set* requests):
     return keys[0, np.lexsort(keys[1:])].astype(int).tolist()
 
 
-cdef inline Insertion no_place(Solution solution, int request) noexcept:
-    cdef double cost = INFINITY if solution.data.required[request] else solution.data.prize[request]
+cdef inline Insertion no_place(Solution solution, int request, double loss) noexcept:
+    cdef double cost = INFINITY if solution.data.required[request] else solution.data.prize[request] + loss
     return Insertion(cost, NONE, 0, -1, NONE, 0, False, 0, 0)
 
 
-cdef bint place_nearby(Solution solution, int request) except -1:
-    cdef Insertion best = no_place(solution, request)
+cdef bint place_nearby(Solution solution, int request, double loss) except -1:
+    cdef Insertion best = no_place(solution, request, loss)
     cdef const int* neighbours = solution.neighbours.of(request)
     cdef Set* vehicles = &solution.edited
     cdef int rank
@@ -67,8 +68,8 @@ cdef bint place_nearby(Solution solution, int request) except -1:
     return take(solution, request, &best)
 
 
-cdef bint place_anywhere(Solution solution, int request, bint first_fit) except -1:
-    cdef Insertion best = no_place(solution, request)
+cdef bint place_anywhere(Solution solution, int request, bint first_fit, double loss) except -1:
+    cdef Insertion best = no_place(solution, request, loss)
     cdef Route* route
     cdef int index
     for index in range(solution.used.count):

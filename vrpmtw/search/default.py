@@ -55,7 +55,10 @@ class DefaultSearch:
         in_doubt = (prices_differ(self.search.arrays) or self.search.pays_for_time or not dear) and len(
             solution.best_routes()
         ) < len(first)
-        self.optimise(first if in_doubt else None)
+        if self.search.arrays.prize.any() and not solution.without_room:
+            self.optimise(first_plan.with_every_prize(self.search))
+        else:
+            self.optimise(first if in_doubt else None)
 
     def segment(self) -> int:
         """Run some iterations, and return how many."""
@@ -82,7 +85,7 @@ class DefaultSearch:
         return scale
 
     def optimise(self, roomy: Routes | None) -> None:
-        """`roomy` is a plan with more routes, if those may be the better fleet."""
+        """`roomy` is a plan with more routes or more prizes, if that may be the better start."""
         search, params, solution = self.search, self.params, self.solution
         search.phase = "optimisation"
         start = solution.best_routes()

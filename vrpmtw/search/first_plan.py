@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 from vrpmtw.bridge import core
+from vrpmtw.bridge.arrays import Routes
 from vrpmtw.search.fleet import routes_for_the_load
 from vrpmtw.search.state import Search
 
@@ -21,6 +22,16 @@ def build(search: Search) -> None:
         shape, radial = (low + narrow * (high - low) for low, high in zip(COMPACT, NARROW, strict=True))
         core.join_by_savings(search.solution, shape, radial)
     core.fill(search.solution)
+
+
+def with_every_prize(search: Search) -> Routes:
+    """The solution's best plan, with all that fits added at any price.
+
+    A search drops what does not pay more easily than it opens a far route that pays only when it is full.
+    """
+    search.repricer.load(search.solution.best_routes())
+    core.fill(search.repricer, loss=math.inf)
+    return search.repricer.current_routes()
 
 
 def _narrowness(search: Search) -> float:
