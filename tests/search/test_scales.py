@@ -110,6 +110,6 @@ def test_large_orders_are_packed_into_the_few_vehicles_that_hold_them(seed):
 def test_a_far_village_that_pays_only_as_a_whole_is_served():
     points = np.random.default_rng(1).uniform(0, 20, (61, 2))
     points[21:] += 1000
-    visits = [Visit(location=k, prize=100) for k in range(1, 61)]
+    visits = [Visit(location=k, prize=76) for k in range(1, 61)]
     problem = Problem(visits, [Vehicle(start=0, end=0), Vehicle(start=0, end=0)], coordinates=points)
     assert not solve(problem, iterations=5000).unassigned
