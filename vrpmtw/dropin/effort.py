@@ -24,7 +24,7 @@ FOR_A_TOUR = 300
 
 SHARES = (0.025, 0.06, 0.13, 0.25, 0.55, 1.0)  # of VROOM's time at -x 5, for each -x
 # How many plain iterations one counts for, with shipments, with shipments that have windows, and with breaks.
-SHIPMENT_WORK, TIMED_SHIPMENT_WORK, BREAK_WORK = 4.0, 9.0, 2.0
+SHIPMENT_WORK, TIMED_SHIPMENT_WORK, BREAK_WORK = 3.0, 9.0, 2.0
 FEW_TASKS = 45  # beyond which routes grow long, and with them the pairs of places for a shipment
 WORK_SECONDS = 4e-6  # of a plain iteration, roughly
 SHORT = 0.03  # seconds of search that are not worth starting threads for
