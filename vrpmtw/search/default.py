@@ -175,8 +175,8 @@ class DefaultSearch:
     def anneal(self, until: float, hottest: float, timing_share: float = 1.0, coldest: float = 0.0) -> None:
         """Cool from `hottest`, and raise the share paid for waiting to 1, `until` that progress."""
         coldest = coldest or self.params.temperature_end
-        if self.tasks > LARGE:
-            coldest *= math.sqrt(self.warmth)
+        # Short of time, a large plan must freeze early. A small one passes its best states while still warm.
+        coldest *= math.sqrt(self.warmth) if self.tasks > LARGE else 2 - self.warmth
         hottest = max(hottest * self.warmth, min(hottest, 1.5 * coldest))
         began = progress = self.budget.progress()
         while progress < 1:
