@@ -25,6 +25,7 @@ FOR_A_TOUR = 300
 SHARES = (0.025, 0.06, 0.13, 0.25, 0.55, 1.0)  # of VROOM's time at -x 5, for each -x
 # How many plain iterations one counts for, with shipments, with shipments that have windows, and with breaks.
 SHIPMENT_WORK, TIMED_SHIPMENT_WORK, BREAK_WORK = 3.0, 9.0, 2.0
+UNTIMED_WORK = 0.6  # for a fleet whose jobs have no windows
 FEW_TASKS = 45  # beyond which routes grow long, and with them the pairs of places for a shipment
 WORK_SECONDS = 4e-6  # of a plain iteration, roughly
 SHORT = 0.03  # seconds of search that are not worth starting threads for
@@ -61,6 +62,8 @@ def _work_of_an_iteration(problem: Problem) -> float:
     work = TIMED_SHIPMENT_WORK if timed else SHIPMENT_WORK if problem.shipments else 1.0
     if problem.shipments:
         work *= max(1.0, len(problem.tasks) / FEW_TASKS)
+    elif len(problem.vehicles) > 1 and not any(visit.windows for visit in problem.visits):
+        work = UNTIMED_WORK
     return work * BREAK_WORK if breaks else work
 
 
