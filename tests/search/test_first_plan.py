@@ -12,6 +12,7 @@ from vrpmtw.bridge import core, network
 from vrpmtw.bridge.arrays import to_arrays
 from vrpmtw.search.budget import Budget
 from vrpmtw.search.default import DefaultSearch
+from vrpmtw.search.first_plan import narrowness
 from vrpmtw.search.params import DefaultParams
 from vrpmtw.search.state import Search
 
@@ -68,3 +69,21 @@ def test_keeping_no_times_gives_the_same_plan():
     assert arrays.fast_paths.timeless
     timed = dataclasses.replace(arrays, fast_paths=arrays.fast_paths._replace(timeless=False))
     assert searched(arrays) == searched(timed)
+
+
+@pytest.mark.parametrize(
+    ("capacity", "windows", "iterations", "expected"),
+    [
+        (150, False, 10**6, 0.55),
+        (150, False, 7500, 0.1),
+        (150, True, 10**6, 0),
+        (30, False, 10**6, 0),
+        (10**4, False, 10**6, 0),
+    ],
+)
+def test_first_routes_are_narrow_if_long_many_and_untimed(capacity, windows, iterations, expected):
+    problem = dataclasses.replace(
+        scattered(2500, windows), vehicles=[Vehicle(start=0, end=0, capacity=[capacity])]
+    )
+    search = Search(to_arrays(problem, "distance"), 1, Budget(None, iterations), None)
+    assert narrowness(search) == pytest.approx(expected, abs=0.01)

@@ -18,7 +18,7 @@ TO_MEND = 30  # iterations for each task, in which a narrow first plan overtakes
 
 def build(search: Search) -> None:
     if search.solution.model.tasks >= SAVINGS_FROM:
-        narrow = _narrowness(search)
+        narrow = narrowness(search)
         shape, radial = (low + narrow * (high - low) for low, high in zip(COMPACT, NARROW, strict=True))
         core.join_by_savings(search.solution, shape, radial)
     core.fill(search.solution)
@@ -34,14 +34,14 @@ def with_every_prize(search: Search) -> Routes:
     return search.repricer.current_routes()
 
 
-def _narrowness(search: Search) -> float:
+def narrowness(search: Search) -> float:
     """From 0 to 1. Many long routes without windows are best as strips that point at the depot.
 
     Annealing mends the order within a strip, but never turns a compact route into one.
     """
     if not search.arrays.fast_paths.timeless:
         return 0.0
-    budget, tasks, routes = search.budget, search.solution.model.tasks, routes_for_the_load(search)
+    budget, tasks, routes = search.budget, len(search.arrays.tasks), routes_for_the_load(search.arrays)
     iterations = USUAL_PACE * (budget.seconds or 0) if budget.iterations is None else budget.iterations
     wanted = (math.sqrt(min(routes, tasks / routes)) - 3.5) / 6.5
     return max(0.0, min(1.0, wanted, iterations / tasks / TO_MEND))

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vrpmtw.bridge.arrays import Arrays
 from vrpmtw.search.state import Search
 
 
@@ -41,7 +42,7 @@ def reduce_fleet(search: Search, segment: Callable[[], object], leg: float, shar
     usual = settings.mean_removed, settings.longest_string
     settings.seeks_unassigned = bool(solution.without_room)
     settings.stops_when_served = not settings.seeks_unassigned
-    needed = routes_for_the_load(search)
+    needed = 1 if solution.best_rank[1] else routes_for_the_load(search.arrays)
     fewest, since_progress, since_done = math.inf, 0.0, 0
     regime = None
     problem = search.arrays.problem
@@ -87,9 +88,9 @@ def reduce_fleet(search: Search, segment: Callable[[], object], leg: float, shar
     solution.max_routes = solution.model.vehicles
 
 
-def routes_for_the_load(search: Search) -> int:
-    arrays = search.arrays
-    if search.solution.best_rank[1] or not arrays.units or arrays.reloads:
+def routes_for_the_load(arrays: Arrays) -> int:
+    """The fewest that can carry all that must be served."""
+    if not arrays.units or arrays.reloads:
         return 1
     capacity = np.max([kind.capacity for kind in arrays.kinds], axis=0) + 1e-6
     load = arrays.steps.amounts[:2, np.flatnonzero(arrays.required)].sum(axis=1).max(axis=0)
