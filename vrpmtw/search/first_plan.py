@@ -11,7 +11,7 @@ from vrpmtw.search.state import Search
 
 SAVINGS_FROM = 300  # tasks
 # The weights of a new leg, and of a change in the distance from the depot, for compact and for narrow routes.
-COMPACT, NARROW = (1.4, 0.5), (4.0, 4.0)
+COMPACT, NARROW = (1.4, 0.5), (5.5, 5.5)
 USUAL_PACE = 100_000  # iterations a second, before any has been timed
 TO_MEND = 30  # iterations for each task, in which a narrow first plan overtakes a compact one
 
