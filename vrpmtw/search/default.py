@@ -20,9 +20,7 @@ MOVE_SETTINGS = ("mean_removed", "longest_string", "reach", "longest_block", "mo
 FEWEST_PLANS, MOST_PLANS = 3, 50  # a budget too small for the fewest goes into one long annealing
 CHEAP_FLEET_SHARE = 0.25  # of `fleet_share`, where a vehicle costs less than its driving
 PRIZE_ADVANCE = 3  # legs
-FULL_HEAT = (
-    1_000  # iterations for each task, from which a plan has the time to recover from the full temperature
-)
+FULL_HEAT = 1_000  # iterations for each task, in which a plan recovers from the full temperature
 USUAL_ROUTE, MOST_STRETCH = 12, 2  # tasks, and how many times as much a removal takes from longer routes
 MOST_SAVED = 100  # legs
 TRIAL_SHARE = 0.08  # of the optimisation, for each of two fleets
@@ -93,13 +91,13 @@ class DefaultSearch:
         solution.load(start)
         self.settings.adds_routes_when_served = True
         self.settings.route_barrier = 2 * search.totals().fixed_cost / max(1, solution.route_count)
+        self.suit_the_budget()
         if solution.without_room:
             self.serve_more()
             return
         self.penalties = AdaptivePenalties(search, self.leg, params)
         if roomy is not None:
             start = self.try_both_fleets(start, roomy)
-        self.suit_the_budget()
         size = int(params.population * math.sqrt(self.budget.iterations_left()) / max(1, self.tasks))
         if size >= FEWEST_PLANS:
             self.breed(self.first_generation(start, min(size, MOST_PLANS)))
