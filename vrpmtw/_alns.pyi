@@ -13,7 +13,8 @@ class Removal(IntEnum):
     BLOCK = 9
     VEHICLES = 10
     FORCE = 11
-    CHAIN = 12
+    EXCHANGE = 12
+    CHAIN = 13
 
 class Repair(IntEnum):
     REGRET = 0

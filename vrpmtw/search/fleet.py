@@ -26,12 +26,12 @@ class Regime(NamedTuple):
     longest_string: float
 
 
-# High prices that rise fast, and small steps, succeed soonest. But long routes have to be rearranged to make
-# room, which those prices forbid. So on them, an attempt that makes no headway takes turns.
-FIRM, LOOSE = Regime(200, 10, 0.6, 5, 4), Regime(3, 0.01, 1, 10, 10)
+# On short routes, high prices that rise fast and small steps succeed soonest. Long routes must be rearranged
+# to make room, and an attempt on them often ends in a blind alley, so it is shaken up now and then.
+FIRM, SUPPLE, SHAKE = Regime(200, 10, 0.6, 5, 4), Regime(20, 2, 2, 10, 10), Regime(3, 0, 1.5, 15, 15)
 LONG_ROUTE = 20  # requests
-TURN, FIRM_SHARE = 50, 0.7  # iterations for each visit of the problem, for both regimes
-FEW_ROUTES = 5  # of which one is worth twice the share, when a single request is missing
+TURN, SHAKE_SHARE = 50, 0.2  # iterations without headway for each visit, and how much of those is a shake
+FEW_ROUTES = 5  # of which one is worth more patience, and twice the share when a single request is missing
 PATIENCE = 400  # iterations for each visit of the problem, when one visit is missing
 
 
@@ -48,7 +48,8 @@ def reduce_fleet(search: Search, segment: Callable[[], object], leg: float, shar
     problem = search.arrays.problem
     tasks_a_request = 2 if len(problem.shipments) > len(problem.visits) else 1
     while True:
-        nearly = fewest == 1 and settings.stops_when_served and solution.route_count < FEW_ROUTES
+        high_stakes = settings.stops_when_served and solution.route_count < FEW_ROUTES
+        nearly = high_stakes and fewest == 1
         if (progress := budget.progress()) >= (max(share, min(0.8, 2 * share)) if nearly else share):
             break
         if solution.extra_unassigned <= 0 and not solution.without_room:
@@ -61,7 +62,7 @@ def reduce_fleet(search: Search, segment: Callable[[], object], leg: float, shar
             settings.stops_when_served, settings.seeks_unassigned, fewest = True, False, math.inf
         turns = (budget.done - since_done) / (TURN * max(1, solution.model.tasks))
         long_routes = solution.served_count > LONG_ROUTE * tasks_a_request * solution.route_count
-        wanted = LOOSE if long_routes and turns % 1 >= FIRM_SHARE else FIRM
+        wanted = FIRM if not long_routes else SHAKE if turns % 1 >= 1 - SHAKE_SHARE else SUPPLE
         if wanted is not regime:
             regime = wanted
             solution.relax_penalties(regime.penalty * leg, 0)
@@ -79,7 +80,7 @@ def reduce_fleet(search: Search, segment: Callable[[], object], leg: float, shar
         # The more visits are missing, the sooner an attempt that makes no headway is given up.
         elif (
             fewest > 1
-            and progress - since_progress > share / fewest**2
+            and progress - since_progress > share * (4 if high_stakes else 1) / fewest**2
             and budget.done - since_done > PATIENCE * solution.model.tasks / fewest**2
         ):
             break
