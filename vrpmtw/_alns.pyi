@@ -13,8 +13,7 @@ class Removal(IntEnum):
     BLOCK = 9
     VEHICLES = 10
     FORCE = 11
-    EXCHANGE = 12
-    CHAIN = 13
+    CHAIN = 12
 
 class Repair(IntEnum):
     REGRET = 0

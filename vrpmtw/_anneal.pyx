@@ -4,12 +4,11 @@ cimport cython
 from libc.math cimport INFINITY, log
 
 from vrpmtw._alns cimport (
-    BLOCK, CHAIN, EXCHANGE, FORCE, GREEDY, NOISY_REGRET, STRINGS, TAILS, VEHICLES, Operators, PaperOperators,
-    Removal, Repair, Settings,
+    BLOCK, CHAIN, FORCE, GREEDY, NOISY_REGRET, STRINGS, TAILS, VEHICLES, Operators, PaperOperators, Removal,
+    Repair, Settings,
 )
 from vrpmtw._base cimport below, uniform
 from vrpmtw._chains cimport Chains
-from vrpmtw._exchange cimport exchange
 from vrpmtw._model cimport NONE
 from vrpmtw._moves cimport Moves
 from vrpmtw._rank cimport outranks
@@ -163,8 +162,6 @@ cdef class Annealer:
             return self.moves.swap_vehicles(seed)
         if removal == FORCE:
             return self.moves.force_block(seed)
-        if removal == EXCHANGE:
-            return exchange(self.operators, seed, allowance)
         if removal == CHAIN:
             return self.chains.thread()
         return self.operators.remove_strings(seed)

@@ -103,7 +103,7 @@ def test_large_orders_are_packed_into_the_few_vehicles_that_hold_them(seed):
     visits = [Visit(location=k, delivery=[load]) for k, load in enumerate(loads, 1)]
     fleet = [Vehicle(start=0, end=0, capacity=[room]) for room in (212, *[95] * 5, *[40] * 6)]
     assert not solve(
-        Problem(visits, fleet, matrices=town(seed, len(loads))[2]), iterations=300_000
+        Problem(visits, fleet, matrices=town(seed, len(loads))[2]), iterations=150_000
     ).unassigned
 
 

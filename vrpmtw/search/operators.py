@@ -46,12 +46,6 @@ def _tail_swaps(search: Search, params: DefaultParams) -> float:
     return params.tail_swaps * (0.1 if len(problem.shipments) > len(problem.visits) else 1)
 
 
-def _exchanges(search: Search, params: DefaultParams) -> float:
-    """Only jobs take part. On a tiny problem, strings reach as far."""
-    tasks = len(search.arrays.tasks)
-    return 2 * len(search.arrays.problem.visits) / tasks if tasks >= TINY else 0.0
-
-
 def _vehicle_swaps(search: Search, params: DefaultParams) -> float:
     return 0.15 if prices_differ(search.arrays) else 0.02 * (len(search.arrays.kinds) > 1)
 
@@ -74,7 +68,6 @@ OPERATORS = (
     Operator(Removal.BLOCK, CORE - {"shipments"}, lambda search, params: params.block_moves, adaptive=True),
     Operator(Removal.VEHICLES, CORE, _vehicle_swaps),
     Operator(Removal.FORCE, CORE, _forced_blocks),
-    Operator(Removal.EXCHANGE, CORE, _exchanges),
     Operator(Removal.CHAIN, CORE, _chains),
 )
 
