@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from vrpmtw.bridge.arrays import by_request
+from vrpmtw.search.fleet import FIRM
 from vrpmtw.search.params import DefaultParams
 from vrpmtw.search.state import Search
 
@@ -14,6 +15,7 @@ SERVED_SHARE = 0.3  # of iterations that should end on a complete plan
 RESPONSE = 5_000  # iterations in which the floor follows that aim
 MEMORY = 20_000  # iterations in which a raised price falls back
 HIGHEST_FLOOR = 100  # legs
+LOST, LEAST_LOST = 50, 20_000  # iterations without a complete plan: for each task, and at least
 LARGE = 200  # tasks
 
 
@@ -25,6 +27,9 @@ class AdaptivePenalties:
 
     Dropping visits and forcing them back shakes the plan at any temperature. A small plan still passes
     through its best states, but a large one never settles. So its price rises as it cools.
+
+    Where complete plans are very rare, the search gets lost among the others. Prices then rise as in route
+    minimisation, until it has squeezed into a complete one.
     """
 
     def __init__(self, search: Search, leg: float, params: DefaultParams) -> None:
@@ -35,13 +40,23 @@ class AdaptivePenalties:
         self.settles_below = leg if search.solution.model.tasks > LARGE else 0
         self.floor = 3 * self.lowest
         self.served = self.annealer.served_iterations
-        self.settings.penalty_growth = params.penalty_growth * leg
+        self.leg, self.astray = leg, 0
+        self.settings.penalty_growth = self.growth = params.penalty_growth * leg
         self.solution.relax_penalties(self.floor, 0)
 
     def update(self, iterations: int) -> None:
         """Call after each segment."""
-        shortfall = SERVED_SHARE * iterations - (self.annealer.served_iterations - self.served)
-        self.served = self.annealer.served_iterations
+        served, self.served = self.annealer.served_iterations - self.served, self.annealer.served_iterations
+        patience = max(LEAST_LOST, LOST * self.solution.model.tasks)
+        was_lost, self.astray = self.astray > patience, 0 if served else self.astray + iterations
+        lost = self.astray > patience
+        self.settings.penalty_growth = FIRM.penalty_growth * self.leg if lost else self.growth
+        if lost or was_lost:
+            self.floor = self.highest
+            if lost != was_lost:
+                self.solution.relax_penalties(max(self.highest, FIRM.penalty * self.leg), 0)
+            return
+        shortfall = SERVED_SHARE * iterations - served
         self.floor = max(self.lowest, min(self.highest, self.floor * math.exp(shortfall / RESPONSE)))
         settling = self.lowest * self.settles_below / self.settings.temperature
         self.solution.relax_penalties(
