@@ -17,7 +17,7 @@ from vrpmtw.bridge.reasons import obstacle
 from vrpmtw.bridge.routes import load_exactly
 from vrpmtw.bridge.steps import SHUT
 from vrpmtw.model import rules
-from vrpmtw.model.members import ALWAYS, describe
+from vrpmtw.model.members import ALWAYS, altered, clean_windows, describe, fault
 from vrpmtw.model.offer import Offer
 from vrpmtw.model.plan import Plan
 from vrpmtw.model.problem import Problem
@@ -171,8 +171,11 @@ def pin(problem: Problem, promised: Plan | Mapping[int, Window] | Mapping[StepKe
 
 def _held_to(visit: Visit, window: Window, promised: bool) -> Visit:
     """The visit with this one window, at the lowest price of its own windows that hold it."""
-    held = dataclasses.replace(visit, windows=[window], window_costs=(), prize=None, promised=promised)
-    opens, closes = held.windows[0]
+    try:
+        ((opens, closes),) = windows = clean_windows([window])
+    except InputError as error:
+        raise fault(visit, error) from None
     priced = zip(visit.windows, visit.window_costs, strict=False)
     costs = [cost for (first, last), cost in priced if first <= opens and closes <= last]
-    return dataclasses.replace(held, window_costs=[min(costs)]) if costs else held
+    window_costs = (min(costs),) if costs else ()
+    return altered(visit, windows=windows, window_costs=window_costs, prize=None, promised=promised)
