@@ -50,13 +50,13 @@ class DefaultSearch:
         share = self.params.fleet_share * (1 if dear or solution.without_room else CHEAP_FLEET_SHARE)
         reduce_fleet(self.search, self.segment, self.leg, share)
         self.search.keep_best()
-        in_doubt = (prices_differ(self.search.arrays) or self.search.pays_for_time or not dear) and len(
-            solution.best_routes()
-        ) < len(first)
+        in_doubt = prices_differ(self.search.arrays) or self.search.pays_for_time or not dear
+        roomy = None
         if self.search.arrays.prize.any() and not solution.without_room:
-            self.optimise(first_plan.with_every_prize(self.search))
-        else:
-            self.optimise(first if in_doubt else None)
+            roomy = first_plan.with_every_prize(self.search)
+        elif in_doubt and solution.best_route_count < len(first):
+            roomy = first
+        self.optimise(roomy)
 
     def segment(self) -> int:
         """Run some iterations, and return how many."""

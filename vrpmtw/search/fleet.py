@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vrpmtw.bridge.arrays import Arrays
+from vrpmtw.search.operators import mostly_shipments
 from vrpmtw.search.state import Search
 
 
@@ -36,7 +37,10 @@ PATIENCE = 400  # iterations for each visit of the problem, when one visit is mi
 
 
 def reduce_fleet(search: Search, segment: Callable[[], object], leg: float, share: float) -> None:
-    """Within `share` of the budget. The solution's best plan is then the one with the fewest routes."""
+    """Use `share` of the budget, or up to twice that if one request stands between few routes and fewer.
+
+    The solution's best plan is then the one with the fewest routes.
+    """
     solution, annealer, settings, budget = search.solution, search.annealer, search.settings, search.budget
     search.phase = "route minimisation"
     usual = settings.mean_removed, settings.longest_string
@@ -45,8 +49,7 @@ def reduce_fleet(search: Search, segment: Callable[[], object], leg: float, shar
     needed = 1 if solution.best_rank[1] else routes_for_the_load(search.arrays)
     fewest, since_progress, since_done = math.inf, 0.0, 0
     regime = None
-    problem = search.arrays.problem
-    tasks_a_request = 2 if len(problem.shipments) > len(problem.visits) else 1
+    tasks_a_request = 2 if mostly_shipments(search.arrays) else 1
     while True:
         high_stakes = settings.stops_when_served and solution.route_count < FEW_ROUTES
         nearly = high_stakes and fewest == 1
@@ -56,13 +59,15 @@ def reduce_fleet(search: Search, segment: Callable[[], object], leg: float, shar
             if search.totals().fixed_cost <= leg * solution.route_count:
                 # A vehicle that costs less than a leg comes and goes with the annealing.
                 break
-            search.drop_route()
+            search.drop_smallest_route()
             if solution.route_count < needed:
                 break
             settings.stops_when_served, settings.seeks_unassigned, fewest = True, False, math.inf
         turns = (budget.done - since_done) / (TURN * max(1, solution.model.tasks))
         long_routes = solution.served_count > LONG_ROUTE * tasks_a_request * solution.route_count
-        wanted = FIRM if not long_routes else SHAKE if turns % 1 >= 1 - SHAKE_SHARE else SUPPLE
+        wanted = FIRM
+        if long_routes:
+            wanted = SHAKE if turns % 1 >= 1 - SHAKE_SHARE else SUPPLE
         if wanted is not regime:
             regime = wanted
             solution.relax_penalties(regime.penalty * leg, 0)

@@ -40,10 +40,13 @@ def prices_differ(arrays: Arrays) -> bool:
     return len({kind.fixed_cost for kind in arrays.kinds}) > 1
 
 
+def mostly_shipments(arrays: Arrays) -> bool:
+    return len(arrays.problem.shipments) > len(arrays.problem.visits)
+
+
 def _tail_swaps(search: Search, params: DefaultParams) -> float:
     """A cut breaks the shipments on board."""
-    problem = search.arrays.problem
-    return params.tail_swaps * (0.1 if len(problem.shipments) > len(problem.visits) else 1)
+    return params.tail_swaps * (0.1 if mostly_shipments(search.arrays) else 1)
 
 
 def _vehicle_swaps(search: Search, params: DefaultParams) -> float:

@@ -77,7 +77,7 @@ class PaperSearch:
         while (progress := self.search.budget.progress()) < 0.8:
             if solution.extra_unassigned <= 0:
                 self.search.keep_best()
-                self.search.drop_route()
+                self.search.drop_smallest_route()
                 if not solution.route_count:
                     break
             elif solution.extra_unassigned > unassigned_allowed(progress):

@@ -104,7 +104,7 @@ class Search:
             self.best, self.best_rank = self.solution.best_routes(), rank
         self._note(rank)
 
-    def drop_route(self) -> None:
+    def drop_smallest_route(self) -> None:
         """Take the present plan as the one to return to, whatever it costs, and empty its smallest route."""
         solution = self.solution
         if solution.route_count < solution.best_route_count:
