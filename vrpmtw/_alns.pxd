@@ -24,6 +24,7 @@ cdef struct Settings:
     double mean_removed
     double longest_string
     double prize_advance
+    double dearest_first
     int reach
     int longest_block
     int most_ejected
@@ -43,6 +44,9 @@ cdef class Operators:
     cdef int seeds_left
     cdef int anchor
     cdef Set seen
+    cdef Set near  # vehicles, without their `places`
+    cdef long long* listed_at  # by 1 + vehicle: the last of the `listings` of near vehicles that had it
+    cdef long long listings
     cdef double* order_keys  # tasks x ORDERS
 
     cdef int pick_seed(self) noexcept nogil
@@ -50,6 +54,7 @@ cdef class Operators:
     cdef void remove_route(self, int vehicle) noexcept nogil
     cdef int remove_strings(self, int seed) except -1 nogil
     cdef void order_pending(self, int count) noexcept nogil
+    cdef inline double order_key(self, int request, int rule) noexcept nogil
     cdef const Set* routes_near(self, int request) noexcept nogil
     cdef int insert_greedily(self, int seed, double allowance) except -1 nogil
 

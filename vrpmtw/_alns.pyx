@@ -6,8 +6,7 @@ from libc.stdlib cimport calloc, free
 from libc.string cimport memset
 
 from vrpmtw._base cimport (
-    Random, Ranked, add, add_unless_negative, any_of, below, clear, free_set, init_set, resized, select,
-    sort_few, uniform, zeroed,
+    Random, Ranked, add, any_of, below, clear, free_set, init_set, resized, select, sort_few, uniform, zeroed,
 )
 from vrpmtw._insertion cimport admits, improve_insertion, improve_on_routes
 from vrpmtw._labels cimport Node, Task
@@ -41,6 +40,8 @@ cdef class Operators:
         cdef int step, index, entry
         self.solution = solution
         init_set(&self.seen, data.vehicles)
+        init_set(&self.near, data.vehicles + 1)
+        self.listed_at = <long long*> zeroed(data.vehicles + 1, sizeof(long long))
         self.order_keys = <double*> zeroed(ORDERS * data.tasks, sizeof(double))
         for step in range(data.tasks):
             keys, task = self.order_keys + ORDERS * step, kind.tasks + 2 * step
@@ -61,6 +62,8 @@ cdef class Operators:
 
     def __dealloc__(self):
         free_set(&self.seen)
+        free_set(&self.near)
+        free(self.listed_at)
         free(self.order_keys)
 
     cdef int pick_seed(self) noexcept nogil:
@@ -135,45 +138,61 @@ cdef class Operators:
         """Sort the pending requests by one of several rules, drawn at random. Those with a prize go last."""
         cdef Random* random = self.solution.random
         cdef Ranked* pending = self.solution.ranked
-        cdef int index, request, rule = below(random, 18)
-        cdef const double* keys
-        for index in range(count):
-            request = pending[index].item
-            keys = self.order_keys + ORDERS * request
-            if rule < 4:
-                pending[index].key = uniform(random)
-            elif rule < 6:
-                pending[index].key = keys[<int> HEAVY] + 1e-9 * uniform(random)
-            elif rule < 9:
-                pending[index].key = keys[<int> FAR] if rule < 8 else -keys[<int> FAR]
-            elif rule < 10:
-                pending[index].key = keys[<int> NARROW] * (1 + 0.5 * uniform(random))
-            elif rule < 12:
-                pending[index].key = -self.solution.penalty[request] * (1 + 0.2 * uniform(random))
-            else:
-                # As they were removed, or backwards: where the first of a string goes, the rest can follow.
-                pending[index].key = index if rule < 15 else -index
-        sort_few(pending, count)
+        cdef int index, other, rule = below(random, 18)
+        if self.settings.dearest_first and uniform(random) < self.settings.dearest_first:
+            rule = 10
+        if rule < 4:
+            for index in range(1, count):
+                other = below(random, index + 1)
+                pending[index].item, pending[other].item = pending[other].item, pending[index].item
+        elif rule < 12:
+            for index in range(count):
+                pending[index].key = self.order_key(pending[index].item, rule)
+            sort_few(pending, count)
+        elif rule < 15:
+            # Backwards, or else as they were removed: where the first of a string goes, the rest can follow.
+            for index in range(count // 2):
+                other = count - 1 - index
+                pending[index].item, pending[other].item = pending[other].item, pending[index].item
         if self.solution.has_prizes:
             for index in range(count):
                 pending[index].key = not self.solution.data.required[pending[index].item]
             sort_few(pending, count)
 
+    cdef inline double order_key(self, int request, int rule) noexcept nogil:
+        cdef Random* random = self.solution.random
+        cdef const double* keys = self.order_keys + ORDERS * request
+        if rule < 6:
+            return keys[<int> HEAVY] + 1e-9 * uniform(random)
+        if rule < 9:
+            return keys[<int> FAR] if rule < 8 else -keys[<int> FAR]
+        if rule < 10:
+            return keys[<int> NARROW] * (1 + 0.5 * uniform(random))
+        return -self.solution.penalty[request] * (1 + 0.2 * uniform(random))
+
     cdef const Set* routes_near(self, int request) noexcept nogil:
         """The vehicles of the request's `reach` closest neighbours, and those whose routes have changed."""
         cdef const int* vehicle_of = self.solution.vehicle_of
         cdef const int* neighbours
-        cdef int rank
-        if self.solution.data.tasks // 5 <= self.settings.reach:
+        cdef const Set* touched = &self.solution.touched
+        cdef long long* listed_at = self.listed_at + 1
+        cdef long long listing = self.listings + 1
+        cdef int* near = self.near.items
+        cdef int rank, vehicle, count = 0, reach = min(self.settings.reach, self.solution.neighbours.count)
+        if self.solution.data.tasks // 5 <= self.settings.reach or self.solution.used.count <= 2:
             return &self.solution.used  # Trying them all is quicker than choosing.
-        clear(&self.seen)
         neighbours = self.solution.neighbours.of(request)
-        for rank in range(min(self.settings.reach, self.solution.neighbours.count)):
-            add_unless_negative(&self.seen, vehicle_of[neighbours[rank]])
-        for rank in range(self.solution.touched.count):
-            if self.solution.used.places[self.solution.touched.items[rank]]:
-                add(&self.seen, self.solution.touched.items[rank])
-        return &self.seen
+        self.listings = listed_at[<int> NONE] = listing
+        # Which vehicles are new is hard to predict, so each is written down, and kept only if it is.
+        for rank in range(reach):
+            near[count] = vehicle = vehicle_of[neighbours[rank]]
+            count += listed_at[vehicle] != listing
+            listed_at[vehicle] = listing
+        for rank in range(touched.count):
+            near[count] = vehicle = touched.items[rank]
+            count += (listed_at[vehicle] != listing) & (self.solution.used.places[vehicle] > 0)
+        self.near.count = count
+        return &self.near
 
     cdef int insert_greedily(self, int seed, double allowance) except -1 nogil:
         """Give each pending request in turn its cheapest place, unless leaving it unassigned is cheaper.

@@ -63,14 +63,6 @@ cdef inline bint add(Set* members, int item) noexcept nogil:
     return True
 
 
-cdef inline void add_unless_negative(Set* members, int item) noexcept nogil:
-    """The same without a branch, for an item of -1 or more and a set from `init_set`."""
-    cdef int is_new = (members.places[item] == 0) & (item >= 0)
-    members.items[members.count] = item
-    members.count += is_new
-    members.places[item] += is_new * members.count
-
-
 cdef inline void discard(Set* members, int item) noexcept nogil:
     cdef int place = members.places[item]
     if place:
@@ -131,8 +123,8 @@ cdef inline void* zeroed(size_t count, size_t size) except NULL:
 
 
 cdef inline int init_set(Set* members, int bound) except -1:
-    members.items = <int*> zeroed(2 * bound + 2, sizeof(int))
-    members.places = members.items + bound + 2
+    members.items = <int*> zeroed(2 * bound, sizeof(int))
+    members.places = members.items + bound
     return 0
 
 

@@ -4,7 +4,7 @@ from libc.math cimport INFINITY
 
 import numpy as np
 
-from vrpmtw._base cimport Set, add_unless_negative, clear, uniform
+from vrpmtw._base cimport Set, add, clear, uniform
 from vrpmtw._insertion cimport admits, improve_insertion, improve_on_routes
 from vrpmtw._model cimport NONE
 from vrpmtw._rank cimport outranks
@@ -59,7 +59,8 @@ cdef bint place_nearby(Solution solution, int request, double loss) except -1:
     cdef Set* vehicles = &solution.edited
     cdef int rank
     for rank in range(solution.neighbours.count):
-        add_unless_negative(vehicles, solution.vehicle_of[neighbours[rank]])
+        if solution.vehicle_of[neighbours[rank]] != NONE:
+            add(vehicles, solution.vehicle_of[neighbours[rank]])
     if not vehicles.count:
         return False
     improve_on_routes(&solution.pricing, solution.routes, vehicles, request, &best)

@@ -57,7 +57,8 @@ cdef class Moves:
     cdef int swap_tails(self, int seed, double allowance) except -1 nogil:
         """Let the seed's route go on as a neighbour's did, and the other way round."""
         cdef int one = self.solution.vehicle_of[seed], other, neighbour, ejected
-        cdef int head_one, tail_one, head_other, tail_other
+        cdef int head_one, tail_one, head_other, tail_other, most = self.settings.most_ejected
+        cdef Random* random = self.solution.random
         cdef const Route* routes = self.solution.routes
         cdef Order first, second
         cdef double change, overload
@@ -70,11 +71,11 @@ cdef class Moves:
             other = self.solution.vehicle_of[neighbour]
             head_one, tail_other = self.solution.position_of(seed), self.solution.position_of(neighbour)
             tail_one, head_other = head_one + 1, tail_other - 1
-            ejected = widen(self.solution.random, routes + one, &head_one, routes + other, &tail_other)
-            ejected += widen(self.solution.random, routes + other, &head_other, routes + one, &tail_one)
+            ejected = widen(random, routes + one, &head_one, routes + other, &tail_other, most)
+            ejected += widen(random, routes + other, &head_other, routes + one, &tail_one, most - ejected)
             # A shipment that is on board at a cut loses its other end.
             ejected += routes[one].line.nodes[head_one].carried + routes[other].line.nodes[head_other].carried
-            if ejected > self.settings.most_ejected:
+            if ejected > most:
                 continue
             change = joining(routes + one, head_one, tail_one, routes + other, tail_other)
             change += joining(routes + other, head_other, tail_other, routes + one, tail_one)
@@ -87,7 +88,7 @@ cdef class Moves:
             self.append(&second, one, tail_one, END)
             overload = excess(self.solution.data, routes[one].kind, &first)
             overload += excess(self.solution.data, routes[other].kind, &second)
-            if ejected + 2 * overload > self.settings.most_ejected:
+            if ejected + 2 * overload > most:
                 return 0
             self.give(one, &first, head_one + 1)
             self.give(other, &second, head_other + 1)

@@ -20,14 +20,17 @@ cdef inline void push(Order* order, int step) noexcept nogil:
 
 
 cdef inline int widen(
-    Random* random, const Route* head, int* last, const Route* tail, int* first
+    Random* random, const Route* head, int* last, const Route* tail, int* first, int most
 ) noexcept nogil:
-    """Shorten the head and the tail until one can be driven after the other. Returns how many steps go."""
+    """Shorten the head and the tail until one can be driven after the other. Returns how many steps go.
+
+    It gives up once that is more than `most`.
+    """
     cdef const Kind* kind = head.kind
     cdef const Node* before
     cdef const Node* after
-    cdef int dropped = 0
-    while last[0] > 0 or first[0] <= tail.line.size:
+    cdef int from_head, dropped = 0
+    while dropped <= most and (last[0] > 0 or first[0] <= tail.line.size):
         before, after = head.line.nodes + last[0], tail.line.nodes + first[0]
         if after.step < 0:
             after = head.line.nodes + head.line.size + 1
@@ -36,10 +39,9 @@ cdef inline int widen(
             after.latest
         ):
             break
-        if after.step < 0 or last[0] > 0 and below(random, 2):
-            last[0] -= 1
-        else:
-            first[0] += 1
+        from_head = (after.step < 0) | (last[0] > 0) & below(random, 2)
+        last[0] -= from_head
+        first[0] += 1 - from_head
         dropped += 1
     return dropped
 

@@ -19,6 +19,7 @@ class Settings:
     adds_routes_when_served: bool = False  # lift `max_routes` in that state, and hold the fleet otherwise
     seeks_unassigned: bool = False  # work beside the requests that even the best plan does not serve
     prize_advance: float = 0.0  # the most that one request with a prize may lose, so that others can follow
+    dearest_first: float = 0.0  # the added chance that requests go back in the order of their penalties
     keeps_history: bool = False  # for the paper's removal by history
     # docs/search.md explains the rest, which are parameters of the searches.
     mean_removed: float = 10.0

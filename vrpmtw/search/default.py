@@ -21,7 +21,10 @@ FEWEST_PLANS, MOST_PLANS = 3, 50  # a budget too small for the fewest goes into 
 CHEAP_FLEET_SHARE = 0.25  # of `fleet_share`, where a vehicle costs less than its driving
 PRIZE_ADVANCE = 3  # legs
 FULL_HEAT = 1_000  # iterations for each task, in which a plan recovers from the full temperature
+MOST_HASTE = 3.5  # with no time at all, penalties rise so much faster, and a small plan ends so much warmer
+MOST_POLISH = 0.15  # of the budget
 USUAL_ROUTE, MOST_STRETCH = 12, 2  # tasks, and how many times as much a removal takes from longer routes
+SMALL_STEP = 0.85  # of the removals and the reach, in a small plan
 MOST_SAVED = 100  # legs
 TRIAL_SHARE = 0.08  # of the optimisation, for each of two fleets
 
@@ -37,8 +40,8 @@ class DefaultSearch:
             setattr(self.settings, name, getattr(params, name))
         self.mix = Mix(search, params)
         # The larger the plan, the less often all its parts are at their best at once while it is warm.
-        self.last_polish = 1 - min(0.15, max(0.03, 0.0003 * self.tasks))
-        self.leg = self.warmth = 1.0
+        self.last_polish = 1 - min(MOST_POLISH, max(0.03, 0.0003 * self.tasks))
+        self.leg = self.warmth = self.haste = 1.0
         self.penalties: AdaptivePenalties | None = None
 
     def run(self) -> None:
@@ -95,7 +98,7 @@ class DefaultSearch:
         if solution.without_room:
             self.serve_more()
             return
-        self.penalties = AdaptivePenalties(search, self.leg, params)
+        self.penalties = AdaptivePenalties(search, self.leg, params, self.haste)
         if roomy is not None:
             start = self.try_both_fleets(start, roomy)
         size = int(params.population * math.sqrt(self.budget.iterations_left()) / max(1, self.tasks))
@@ -106,12 +109,15 @@ class DefaultSearch:
         self.polish()
 
     def suit_the_budget(self) -> None:
-        """A short search stays cooler, and tries fewer routes. Long routes lose longer strings."""
+        """A short search stays cooler, and tries fewer routes. Steps grow with the routes and the plan."""
         settings, solution = self.settings, self.solution
         self.warmth = min(1, self.budget.iterations_left() / max(1, self.tasks) / FULL_HEAT)
-        settings.reach = round(self.params.reach * (1 + self.warmth) / 2)
+        self.haste = MOST_HASTE - (MOST_HASTE - 1) * self.warmth
+        self.last_polish = min(self.last_polish, 1 - MOST_POLISH * (1 - self.warmth))
+        step = 1 if self.tasks > LARGE else SMALL_STEP
+        settings.reach = round(step * self.params.reach * (1 + self.warmth) / 2)
         mean_route = solution.served_count / max(1, solution.route_count)
-        stretch = min(MOST_STRETCH, max(1, math.sqrt(mean_route / USUAL_ROUTE)))
+        stretch = step * min(MOST_STRETCH, max(1, math.sqrt(mean_route / USUAL_ROUTE)))
         settings.mean_removed *= stretch
         settings.longest_string *= stretch
 
@@ -174,7 +180,7 @@ class DefaultSearch:
         """Cool from `hottest`, and raise the share paid for waiting to 1, `until` that progress."""
         coldest = coldest or self.params.temperature_end
         # Short of time, a large plan must freeze early. A small one passes its best states while still warm.
-        coldest *= math.sqrt(self.warmth) if self.tasks > LARGE else 2 - self.warmth
+        coldest *= math.sqrt(self.warmth) if self.tasks > LARGE else self.haste
         hottest = max(hottest * self.warmth, min(hottest, 1.5 * coldest))
         began = progress = self.budget.progress()
         while progress < 1:

@@ -22,28 +22,30 @@ class Regime(NamedTuple):
 
     penalty: float
     penalty_growth: float
+    memory: float  # iterations in which a raised price falls back
     temperature: float
     mean_removed: float
     longest_string: float
 
 
-# On short routes, high prices that rise fast and small steps succeed soonest. Long routes must be rearranged
-# to make room, and an attempt on them often ends in a blind alley, so it is shaken up now and then.
-FIRM, SUPPLE, SHAKE = Regime(200, 10, 0.6, 5, 4), Regime(20, 2, 2, 10, 10), Regime(3, 0, 1.5, 15, 15)
+# On short routes, high prices that rise fast and small steps succeed soonest. Long routes make room only by
+# getting shorter, so their prices stay low enough for the cost of driving to count.
+FIRM, SUPPLE = Regime(600, 5, math.inf, 0.6, 4, 3.5), Regime(5, 0.25, 7_000, 1.2, 14, 8)
 LONG_ROUTE = 20  # requests
-TURN, SHAKE_SHARE = 50, 0.2  # iterations without headway for each visit, and how much of those is a shake
+REACH, MOST_EJECTED, DEAREST_FIRST = 8, 2, 0.6
 FEW_ROUTES = 5  # of which one is worth more patience, and twice the share when a single request is missing
 PATIENCE = 400  # iterations for each visit of the problem, when one visit is missing
 
 
-def reduce_fleet(search: Search, segment: Callable[[], object], leg: float, share: float) -> None:
+def reduce_fleet(search: Search, segment: Callable[[], int], leg: float, share: float) -> None:
     """Use `share` of the budget, or up to twice that if one request stands between few routes and fewer.
 
     The solution's best plan is then the one with the fewest routes.
     """
     solution, annealer, settings, budget = search.solution, search.annealer, search.settings, search.budget
     search.phase = "route minimisation"
-    usual = settings.mean_removed, settings.longest_string
+    usual = settings.mean_removed, settings.longest_string, settings.reach, settings.most_ejected
+    settings.dearest_first = DEAREST_FIRST
     settings.seeks_unassigned = bool(solution.without_room)
     settings.stops_when_served = not settings.seeks_unassigned
     needed = 1 if solution.best_rank[1] else routes_for_the_load(search.arrays)
@@ -63,12 +65,8 @@ def reduce_fleet(search: Search, segment: Callable[[], object], leg: float, shar
             if solution.route_count < needed:
                 break
             settings.stops_when_served, settings.seeks_unassigned, fewest = True, False, math.inf
-        turns = (budget.done - since_done) / (TURN * max(1, solution.model.tasks))
         long_routes = solution.served_count > LONG_ROUTE * tasks_a_request * solution.route_count
-        wanted = FIRM
-        if long_routes:
-            wanted = SHAKE if turns % 1 >= 1 - SHAKE_SHARE else SUPPLE
-        if wanted is not regime:
+        if (wanted := SUPPLE if long_routes else FIRM) is not regime:
             regime = wanted
             solution.relax_penalties(regime.penalty * leg, 0)
             settings.penalty_growth, settings.temperature = (
@@ -76,7 +74,9 @@ def reduce_fleet(search: Search, segment: Callable[[], object], leg: float, shar
                 regime.temperature * leg,
             )
             settings.mean_removed, settings.longest_string = regime.mean_removed, regime.longest_string
-        segment()
+        if settings.stops_when_served:
+            settings.reach, settings.most_ejected = min(REACH, usual[2]), min(MOST_EJECTED, usual[3])
+        solution.relax_penalties(regime.penalty * leg, math.exp(-segment() / regime.memory))
         missing = annealer.fewest_extra if settings.stops_when_served else solution.without_room
         if settings.stops_when_served:
             missing = math.ceil(missing / tasks_a_request)
@@ -89,7 +89,8 @@ def reduce_fleet(search: Search, segment: Callable[[], object], leg: float, shar
             and budget.done - since_done > PATIENCE * solution.model.tasks / fewest**2
         ):
             break
-    settings.mean_removed, settings.longest_string = usual
+    settings.mean_removed, settings.longest_string, settings.reach, settings.most_ejected = usual
+    settings.dearest_first = 0
     settings.stops_when_served = settings.seeks_unassigned = False
     solution.max_routes = solution.model.vehicles
 

@@ -55,15 +55,15 @@ class PaperParams:
 class DefaultParams:
     """Temperatures and penalties are in mean legs: the plan's cost of driving, divided by its legs."""
 
-    temperature_start: float = _within(3.0, 0.01, 30)
+    temperature_start: float = _within(4.0, 0.01, 30)
     temperature_end: float = _within(0.1, 0.001, 3)
     mean_removed: float = _within(7.0, 2, 40)
     longest_string: float = _within(6.0, 1, 50)
     reach: int = _within(20, 5, 100)
     tail_swaps: float = _within(1.0, 0, 3)
-    block_moves: float = _within(0.5, 0, 3)
+    block_moves: float = _within(0.8, 0, 3)
     longest_block: int = _within(10, 2, 100)
-    most_ejected: int = _within(4, 0, 30)
+    most_ejected: int = _within(3, 0, 30)
     penalty_floor: float = _within(2.0, 0.5, 30)
     penalty_growth: float = _within(0.01, 0, 0.5)
     fleet_share: float = _within(0.4, 0, 0.9)

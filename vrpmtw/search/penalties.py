@@ -12,8 +12,8 @@ from vrpmtw.search.params import DefaultParams
 from vrpmtw.search.state import Search
 
 SERVED_SHARE = 0.3  # of iterations that should end on a complete plan
-RESPONSE = 5_000  # iterations in which the floor follows that aim
-MEMORY = 20_000  # iterations in which a raised price falls back
+RESPONSE = 2_500  # iterations in which the floor follows that aim
+MEMORY, LEAST_MEMORY = 50, 5_000  # iterations in which a raised price falls back: for each task, and at least
 HIGHEST_FLOOR = 100  # legs
 LOST, LEAST_LOST = 50, 20_000  # iterations without a complete plan: for each task, and at least
 LARGE = 200  # tasks
@@ -32,16 +32,17 @@ class AdaptivePenalties:
     minimisation, until it has squeezed into a complete one.
     """
 
-    def __init__(self, search: Search, leg: float, params: DefaultParams) -> None:
+    def __init__(self, search: Search, leg: float, params: DefaultParams, haste: float) -> None:
         self.annealer, self.solution, self.settings = search.annealer, search.solution, search.settings
         self.lowest, self.highest = params.penalty_floor * leg, HIGHEST_FLOOR * leg
         # No prizes may pay for leaving out a request that has none.
         self.highest += float(search.arrays.prize.sum())
         self.settles_below = leg if search.solution.model.tasks > LARGE else 0
         self.floor = 3 * self.lowest
+        self.memory = max(LEAST_MEMORY, MEMORY * self.solution.model.tasks)
         self.served = self.annealer.served_iterations
         self.leg, self.astray = leg, 0
-        self.settings.penalty_growth = self.growth = params.penalty_growth * leg
+        self.settings.penalty_growth = self.growth = params.penalty_growth * haste * leg
         self.solution.relax_penalties(self.floor, 0)
 
     def update(self, iterations: int) -> None:
@@ -60,7 +61,7 @@ class AdaptivePenalties:
         self.floor = max(self.lowest, min(self.highest, self.floor * math.exp(shortfall / RESPONSE)))
         settling = self.lowest * self.settles_below / self.settings.temperature
         self.solution.relax_penalties(
-            max(self.floor, min(self.highest, settling)), math.exp(-iterations / MEMORY)
+            max(self.floor, min(self.highest, settling)), math.exp(-iterations / self.memory)
         )
 
 
