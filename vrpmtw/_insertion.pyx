@@ -12,14 +12,11 @@ from vrpmtw._route cimport (
     improve_by_retiming, improve_by_timetable, is_timed, place_after, priced, shared_timing_cost,
     timing_saving,
 )
-from vrpmtw._screen cimport narrow, screen
+from vrpmtw._screen cimport is_short, narrow, screen
 from vrpmtw._shipments cimport improve_shipment
 from vrpmtw._timetable cimport Call
 from vrpmtw._travel cimport cost_through, leg_time, time_into
 from vrpmtw._trips cimport improve_on_trips
-
-cdef enum:
-    SHORT_ROUTE = 8  # positions, which are quicker to screen than to search
 
 cdef struct Candidate:
     double cost  # all but the timing
@@ -72,7 +69,7 @@ cdef inline int improve_on_route(
     cdef uint64_t passed
     if data.shared_setups:
         improve_by_setups(pricing, route, request, best)
-    if positions > SHORT_ROUTE:
+    if not is_short(&kind.travel, kind.tasks + 2 * request, positions):
         narrow(&route.line, kind.tasks + 2 * request, &first, &positions)
     while first < positions:
         passed = screen(

@@ -6,15 +6,16 @@ from vrpmtw._labels cimport Node, Task, Timeline
 from vrpmtw._travel cimport Travel, straight
 
 cdef extern from "_screen_avx2.h" nogil:
-    ctypedef struct Fields "vrpmtw_nodes":
-        const int* location
-        const double* leg_cost
-        const double* work
     bint has_avx2 "vrpmtw_has_avx2" ()
     uint64_t screen_plane "vrpmtw_screen_plane" (
-        Fields nodes, size_t stride, int count, const double* points, int location, double grain,
-        double nudge, double first_way, double last_way, double time_scale, double cost_scale, double ceiling,
-        double work,
+        const int* at_location, const double* at_leg_cost, const double* at_work, size_t stride, int count,
+        const double* points, int location, double grain, double nudge, double first_way, double last_way,
+        double time_scale, double cost_scale, double ceiling, double work,
+    )
+    uint64_t screen_rows "vrpmtw_screen_rows" (
+        const int* at_location, const double* at_leg_cost, const double* at_work, size_t stride, int count,
+        const double* time_in, const double* time_out, const double* cost_in, const double* cost_out,
+        double time_scale, double cost_scale, double ceiling, double work,
     )
 
 
@@ -34,17 +35,21 @@ cdef inline uint64_t screen(
     cdef const double* cost_in = travel.cost.reaching + row
     cdef const double* cost_out = travel.cost.leaving + row
     cdef const Node* before = node + count
-    cdef double cost, time, late
+    cdef double cost, time
     cdef bint in_time
     cdef uint64_t passed = 0
+    if travel.vectorised and count >= 4:
+        return screen_rows(
+            &node.location, &node.leg_cost, &node.work, sizeof(Node), count, time_in, time_out, cost_in,
+            cost_out, travel.time.scale, travel.cost.scale, ceiling, work,
+        )
     if cost_in == time_in and travel.time.scale == 1 == travel.cost.scale:
         # Where the cost of driving is its time, half the work does.
         while before > node:
-            time = time_out[before.location]
             before -= 1
-            time += time_in[before.location]
-            late = before.earliest + before.work + work + time - before[1].latest
-            passed += passed + (max(late, time - before.leg_cost - ceiling) < 0)
+            time = time_in[before.location] + time_out[before[1].location]
+            in_time = before.earliest + before.work + work + time <= before[1].latest
+            passed = 2 * passed + ((time - before.leg_cost < ceiling) & in_time)
     while before > node:
         before -= 1
         cost = (cost_in[before.location] + cost_out[before[1].location]) * travel.cost.scale - before.leg_cost
@@ -63,7 +68,7 @@ cdef inline uint64_t screen_by_points(
     cdef uint64_t passed = 0
     if travel.vectorised and count >= 4 and not travel.radius:
         return screen_plane(
-            Fields(&node.location, &node.leg_cost, &node.work), sizeof(Node), count, &travel.points.x,
+            &node.location, &node.leg_cost, &node.work, sizeof(Node), count, &travel.points.x,
             location, travel.grain, travel.nudge, straight(travel, location, node.location), way_out,
             travel.time.scale, travel.cost.scale, ceiling, work,
         )
@@ -74,6 +79,11 @@ cdef inline uint64_t screen_by_points(
         in_time = before.earliest + before.work + work + both * travel.time.scale <= before[1].latest
         passed = 2 * passed + ((both * travel.cost.scale - before.leg_cost < ceiling) & in_time)
     return passed
+
+
+cdef inline bint is_short(const Travel* travel, const Task* task, int positions) noexcept nogil:
+    """Whether so many positions are quicker to screen than to `narrow`. Several windows rule out few."""
+    return positions <= (64 if travel.vectorised & (travel.points == NULL) & (task.count > 1) else 8)
 
 
 cdef inline void narrow(const Timeline* line, const Task* task, int* first, int* end) noexcept nogil:

@@ -1,4 +1,4 @@
-/* `screen_by_points` of _screen.pxd, four positions at a time. It does the same sums in the same order, so it passes the
+/* The screens of _screen.pxd, four positions at a time. They do the same sums in the same order, so they pass the
  * same positions. Only these functions are compiled for AVX2, and they run only where the processor has it. */
 
 #ifndef VRPMTW_SCREEN_AVX2_H
@@ -7,7 +7,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/* The first node's fields. Those of each later node are `stride` bytes further on. */
+/* The first node's fields. Those of each later node are `stride` bytes further on.
+ * Callers pass them one by one: a struct would go through memory, which takes back the whole gain. */
 typedef struct {
     const int *location;
     const double *leg_cost; /* followed by `earliest` */
@@ -55,9 +56,11 @@ VRPMTW_PART uint64_t vrpmtw_passed(
 /* Points in the plane, three doubles each. The caller measures the end nodes, which may be nowhere.
  * `count` is at least 4: the last block overlaps the one before it. */
 VRPMTW_AVX2 static inline uint64_t vrpmtw_screen_plane(
-    vrpmtw_nodes nodes, size_t stride, int count, const double *points, int location, double grain, double nudge,
-    double first_way, double last_way, double time_scale, double cost_scale, double ceiling, double work
+    const int *at_location, const double *at_leg_cost, const double *at_work, size_t stride, int count,
+    const double *points, int location, double grain, double nudge, double first_way, double last_way,
+    double time_scale, double cost_scale, double ceiling, double work
 ) {
+    vrpmtw_nodes nodes = {at_location, at_leg_cost, at_work};
     double ways[65];
     uint64_t passed = 0;
     for (int next = 0; next < count; next += 4) {
@@ -83,7 +86,33 @@ VRPMTW_AVX2 static inline uint64_t vrpmtw_screen_plane(
     return passed;
 }
 
+/* The two new legs at each of the four positions from `at` on, before scaling. Gathers are slower. */
+VRPMTW_PART __m256d vrpmtw_both(vrpmtw_nodes nodes, size_t stride, int at, const double *in, const double *out) {
+    int l[5];
+    for (int k = 0; k < 5; k++) l[k] = *VRPMTW_AT(int, nodes.location, at + k);
+    return _mm256_setr_pd(in[l[0]], in[l[1]], in[l[2]], in[l[3]]) +
+           _mm256_setr_pd(out[l[1]], out[l[2]], out[l[3]], out[l[4]]);
+}
+
+/* A visit's rows of the matrices. `count` is at least 4 here too. */
+VRPMTW_AVX2 static inline uint64_t vrpmtw_screen_rows(
+    const int *at_location, const double *at_leg_cost, const double *at_work, size_t stride, int count,
+    const double *time_in, const double *time_out, const double *cost_in, const double *cost_out,
+    double time_scale, double cost_scale, double ceiling, double work
+) {
+    vrpmtw_nodes nodes = {at_location, at_leg_cost, at_work};
+    uint64_t passed = 0;
+    for (int next = 0; next < count; next += 4) {
+        int at = next < count - 4 ? next : count - 4;
+        __m256d times = vrpmtw_both(nodes, stride, at, time_in, time_out);
+        __m256d costs = cost_in == time_in ? times : vrpmtw_both(nodes, stride, at, cost_in, cost_out);
+        passed |= vrpmtw_passed(nodes, stride, at, costs * cost_scale, times * time_scale, ceiling, work);
+    }
+    return passed;
+}
+
 #else
+#define vrpmtw_screen_rows(...) 0
 #define vrpmtw_has_avx2() 0
 #define vrpmtw_screen_plane(...) 0
 #endif

@@ -7,7 +7,7 @@ import pytest
 
 from tests.core.test_kernels import checked_cost
 from tests.random_problems import fleet_day
-from vrpmtw import Problem, Vehicle, Visit
+from vrpmtw import Matrices, Problem, Vehicle, Visit
 from vrpmtw.bridge import core, network
 from vrpmtw.bridge.arrays import to_arrays
 from vrpmtw.search.budget import Budget
@@ -60,6 +60,22 @@ def test_vector_instructions_give_the_same_plan(monkeypatch, windows, rounding):
     monkeypatch.setattr(network, "MOST_IN_MATRIX", 10)
     arrays = to_arrays(scattered(320, windows, rounding=rounding), "distance")
     assert arrays.kinds[0].travel.points is not None
+    kinds = [kind._replace(travel=kind.travel._replace(vectorised=False)) for kind in arrays.kinds]
+    assert searched(arrays) == searched(dataclasses.replace(arrays, kinds=kinds))
+
+
+@pytest.mark.parametrize("objective", ["distance", "duration"])
+@pytest.mark.parametrize("seed", range(6))
+def test_vector_instructions_give_the_same_plan_from_matrices(seed, objective):
+    draw = np.random.default_rng(seed)
+    problem = scattered(60, windows=True)
+    size = len(problem.coordinates)
+    times, costs = draw.integers(1, 400, (2, size, size)) * (1 - np.eye(size))
+    times[draw.random((size, size)) < 0.02] = np.inf
+    matrices = {problem.vehicles[0].profile: Matrices(times, costs=costs if seed % 2 else None)}
+    problem = dataclasses.replace(problem, matrices=matrices)
+    arrays = to_arrays(problem, objective)
+    assert arrays.kinds[0].travel.points is None
     kinds = [kind._replace(travel=kind.travel._replace(vectorised=False)) for kind in arrays.kinds]
     assert searched(arrays) == searched(dataclasses.replace(arrays, kinds=kinds))
 

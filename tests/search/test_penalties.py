@@ -25,7 +25,7 @@ def fake_search(visits, temperature, prices):
 def test_the_price_rises_as_a_large_plan_cools(visits, temperature, price):
     prices = []
     search = fake_search(visits, temperature, prices)
-    penalties = AdaptivePenalties(search, 10, DefaultParams())
+    penalties = AdaptivePenalties(search, 10, DefaultParams(), 1)
     search.annealer.served_iterations = 100_000
     penalties.update(100_000)
     assert prices[-1] == pytest.approx(price)
@@ -33,9 +33,9 @@ def test_the_price_rises_as_a_large_plan_cools(visits, temperature, price):
 
 def test_a_search_that_sees_no_complete_plan_for_long_is_squeezed_until_it_does():
     search = fake_search(100, 1, [])
-    penalties, growths = AdaptivePenalties(search, 10, DefaultParams(penalty_growth=0.01)), []
+    penalties, growths = AdaptivePenalties(search, 10, DefaultParams(penalty_growth=0.005), 2), []
     for served in (0, 0, 0, 1, 1):
         search.annealer.served_iterations = served
         penalties.update(9_000)
         growths.append(search.settings.penalty_growth)
-    assert growths == pytest.approx([0.1, 0.1, 100, 0.1, 0.1])
+    assert growths == pytest.approx([0.1, 0.1, 50, 0.1, 0.1])

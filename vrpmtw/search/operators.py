@@ -19,7 +19,7 @@ PERIOD, KEPT = 1_000, 0.9  # iterations between two updates of the weights; the 
 LEAST_WEIGHT, MOST_WEIGHT = 0.1, 3.0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Operator:
     """A way to open an iteration, which greedy insertion completes. `share` is against string removal's 1.
 
