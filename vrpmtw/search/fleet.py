@@ -33,12 +33,13 @@ class Regime(NamedTuple):
 FIRM, SUPPLE = Regime(600, 5, math.inf, 0.6, 4, 3.5), Regime(5, 0.25, 7_000, 1.2, 14, 8)
 LONG_ROUTE = 20  # requests
 REACH, MOST_EJECTED, DEAREST_FIRST = 8, 2, 0.6
-FEW_ROUTES = 5  # of which one is worth more patience, and twice the share when a single request is missing
+FEW_ROUTES = 7  # under so many, one is worth more patience
+NEARLY = 3  # requests: with no more missing from few routes, an attempt may take twice the share
 PATIENCE = 400  # iterations for each visit of the problem, when one visit is missing
 
 
 def reduce_fleet(search: Search, segment: Callable[[], int], leg: float, share: float) -> None:
-    """Use `share` of the budget, or up to twice that if one request stands between few routes and fewer.
+    """Use `share` of the budget, or up to twice that if little stands between few routes and fewer.
 
     The solution's best plan is then the one with the fewest routes.
     """
@@ -53,8 +54,8 @@ def reduce_fleet(search: Search, segment: Callable[[], int], leg: float, share: 
     regime = None
     tasks_a_request = 2 if mostly_shipments(search.arrays) else 1
     while True:
-        high_stakes = settings.stops_when_served and solution.route_count < FEW_ROUTES
-        nearly = high_stakes and fewest == 1
+        stakes = max(1, FEW_ROUTES / max(1, solution.route_count)) if settings.stops_when_served else 1
+        nearly = stakes > 1 and fewest <= NEARLY
         if (progress := budget.progress()) >= (max(share, min(0.8, 2 * share)) if nearly else share):
             break
         if solution.extra_unassigned <= 0 and not solution.without_room:
@@ -85,7 +86,7 @@ def reduce_fleet(search: Search, segment: Callable[[], int], leg: float, share: 
         # The more visits are missing, the sooner an attempt that makes no headway is given up.
         elif (
             fewest > 1
-            and progress - since_progress > share * (4 if high_stakes else 1) / fewest**2
+            and progress - since_progress > share * (stakes / fewest) ** 2
             and budget.done - since_done > PATIENCE * solution.model.tasks / fewest**2
         ):
             break
