@@ -37,6 +37,8 @@ cdef class Annealer:
     cdef Settings* settings
     cdef readonly long long iterations
     cdef readonly long long served_iterations  # that ended with no more unassigned than the best plan has
+    cdef readonly long long strings  # iterations that began with them
+    cdef readonly long long strings_accepted
     cdef readonly int fewest_extra  # unassigned tasks beyond the best plan's, in the last segment
 
     def __cinit__(self, Solution solution not None):
@@ -96,6 +98,8 @@ cdef class Annealer:
             if result > ACCEPTED:
                 tally.gain += max(0.0, -self.change)
             outcome = max(outcome, result)
+            self.strings += removal == STRINGS
+            self.strings_accepted += (removal == STRINGS) & (result != REJECTED)
             extra = self.solution.totals.unassigned - self.solution.best.unassigned
             self.fewest_extra = min(self.fewest_extra, extra)
             if extra <= 0:

@@ -14,6 +14,7 @@ from vrpmtw.search.fleet import reduce_fleet
 from vrpmtw.search.operators import Mix, prices_differ
 from vrpmtw.search.params import DefaultParams
 from vrpmtw.search.penalties import LARGE, AdaptivePenalties, price_by_work
+from vrpmtw.search.removal_size import RemovalSize
 from vrpmtw.search.state import Search
 
 MOVE_SETTINGS = ("mean_removed", "longest_string", "reach", "longest_block", "most_ejected")
@@ -23,8 +24,7 @@ PRIZE_ADVANCE = 3  # legs
 FULL_HEAT = 1_000  # iterations for each task, in which a plan recovers from the full temperature
 MOST_HASTE = 3.5  # with no time at all, penalties rise so much faster, and a small plan ends so much warmer
 MOST_POLISH = 0.15  # of the budget
-USUAL_ROUTE, MOST_STRETCH = 12, 2  # tasks, and how many times as much a removal takes from longer routes
-SMALL_STEP = 0.85  # of the removals and the reach, in a small plan
+SMALL_REACH = 0.7  # of `reach`, in a small plan
 MOST_SAVED = 100  # legs
 TRIAL_SHARE = 0.08  # of the optimisation, for each of two fleets
 
@@ -95,6 +95,7 @@ class DefaultSearch:
         self.settings.adds_routes_when_served = True
         self.settings.route_barrier = 2 * search.totals().fixed_cost / max(1, solution.route_count)
         self.suit_the_budget()
+        self.removal_size = RemovalSize(search)
         if solution.without_room:
             self.serve_more()
             return
@@ -109,17 +110,12 @@ class DefaultSearch:
         self.polish()
 
     def suit_the_budget(self) -> None:
-        """A short search stays cooler, and tries fewer routes. Steps grow with the routes and the plan."""
-        settings, solution = self.settings, self.solution
+        """A short search stays cooler, and tries fewer routes."""
         self.warmth = min(1, self.budget.iterations_left() / max(1, self.tasks) / FULL_HEAT)
         self.haste = MOST_HASTE - (MOST_HASTE - 1) * self.warmth
         self.last_polish = min(self.last_polish, 1 - MOST_POLISH * (1 - self.warmth))
-        step = 1 if self.tasks > LARGE else SMALL_STEP
-        settings.reach = round(step * self.params.reach * (1 + self.warmth) / 2)
-        mean_route = solution.served_count / max(1, solution.route_count)
-        stretch = step * min(MOST_STRETCH, max(1, math.sqrt(mean_route / USUAL_ROUTE)))
-        settings.mean_removed *= stretch
-        settings.longest_string *= stretch
+        reach = self.params.reach * (1 if self.tasks > LARGE else SMALL_REACH)
+        self.settings.reach = round(reach * (1 + self.warmth) / 2)
 
     def try_both_fleets(self, tight: Routes, roomy: Routes) -> Routes:
         """Anneal one plan with its fleet held, and the other with its fleet free. The better way goes on."""
@@ -166,7 +162,9 @@ class DefaultSearch:
         while (progress := self.budget.progress()) < ends:
             members.sort(key=lambda member: member[0])
             # Towards the end, only the best plans are still worked on.
-            worked_on = math.ceil(len(members) * (ends - progress) / (ends - began))
+            worked_on = math.ceil(
+                len(members) * ((ends - progress) / (ends - began))
+            )  # Exactly all at first.
             base = self.rng.randrange(worked_on)
             donor = (base + self.rng.randrange(1, len(members))) % len(members)
             self.solution.load(members[base][1])
@@ -188,6 +186,7 @@ class DefaultSearch:
             self.settings.temperature = self.leg * hottest ** (1 - cooled) * coldest**cooled
             self.solution.timing_share = timing_share ** max(0.0, 1 - cooled / 0.8)
             iterations = self.segment()
+            self.removal_size.update()
             if self.penalties is not None:
                 self.penalties.update(iterations)
             if (progress := self.budget.progress()) >= until:

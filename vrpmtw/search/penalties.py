@@ -12,7 +12,10 @@ from vrpmtw.search.params import DefaultParams
 from vrpmtw.search.state import Search
 
 SERVED_SHARE = 0.3  # of iterations that should end on a complete plan
-RESPONSE = 2_500  # iterations in which the floor follows that aim
+RESPONSE, MOST_RESPONSE = (
+    25,
+    2_500,
+)  # iterations in which the floor follows that aim: for each task, and at most
 MEMORY, LEAST_MEMORY = 50, 5_000  # iterations in which a raised price falls back: for each task, and at least
 HIGHEST_FLOOR = 100  # legs
 LOST, LEAST_LOST = 50, 20_000  # iterations without a complete plan: for each task, and at least
@@ -39,6 +42,7 @@ class AdaptivePenalties:
         self.highest += float(search.arrays.prize.sum())
         self.settles_below = leg if search.solution.model.tasks > LARGE else 0
         self.floor = 3 * self.lowest
+        self.response = min(MOST_RESPONSE, RESPONSE * max(1, self.solution.model.tasks))
         self.memory = max(LEAST_MEMORY, MEMORY * self.solution.model.tasks)
         self.served = self.annealer.served_iterations
         self.leg, self.astray = leg, 0
@@ -58,7 +62,7 @@ class AdaptivePenalties:
                 self.solution.relax_penalties(max(self.highest, FIRM.penalty * self.leg), 0)
             return
         shortfall = SERVED_SHARE * iterations - served
-        self.floor = max(self.lowest, min(self.highest, self.floor * math.exp(shortfall / RESPONSE)))
+        self.floor = max(self.lowest, min(self.highest, self.floor * math.exp(shortfall / self.response)))
         settling = self.lowest * self.settles_below / self.settings.temperature
         self.solution.relax_penalties(
             max(self.floor, min(self.highest, settling)), math.exp(-iterations / self.memory)
