@@ -53,13 +53,15 @@ cdef inline int update_earliest(
         if has_releases:
             start = max(start, node.release)
         missed, window = start - tolerance, node.early
-        while (window > 0) & (node.windows[window - (window > 0)].closes >= missed):
-            window -= 1
-        while node.windows[window].closes < missed:
-            window += 1
-            if window == node.count:
-                return position
-        start = max(start, node.windows[window].opens)
+        # Mostly the start only moves within its window, and one test tells so.
+        if not (node.windows[window].opens < missed) & (missed <= node.windows[window].closes):
+            while window and node.windows[window - 1].closes >= missed:
+                window -= 1
+            while node.windows[window].closes < missed:
+                window += 1
+                if window == node.count:
+                    return position
+            start = max(start, node.windows[window].opens)
         if position > last:
             if start == node.earliest:
                 break
@@ -74,19 +76,17 @@ cdef inline int update_earliest(
 cdef inline void update_latest(Timeline* line, int first, int last) noexcept nogil:
     cdef Node* node = line.nodes + last + 1
     cdef double start = node.latest, reached
-    cdef int position, window, has_next, loosened = first
+    cdef int position, window, loosened = first
     for position in range(last, -1, -1):
         node -= 1
         start -= node.gap
         reached, window = start + line.tolerance, node.late
-        while True:
-            has_next = window + 1 < node.count
-            if not has_next & (node.windows[window + has_next].opens <= reached):
-                break
-            window += 1
-        while (window > 0) & (node.windows[window].opens > reached):
-            window -= 1
-        start = min(start, node.windows[window].closes)
+        if not (node.windows[window].opens <= reached) & (reached < node.windows[window].closes):
+            while window + 1 < node.count and node.windows[window + 1].opens <= reached:
+                window += 1
+            while window and node.windows[window].opens > reached:
+                window -= 1
+            start = min(start, node.windows[window].closes)
         if position < first:
             if start == node.latest:
                 break
