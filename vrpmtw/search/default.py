@@ -110,7 +110,7 @@ class DefaultSearch:
         self.polish()
 
     def suit_the_budget(self) -> None:
-        """A short search stays cooler, and tries fewer routes."""
+        """A short search starts cooler, tries fewer routes, hurries its penalties and polishes longer."""
         self.warmth = min(1, self.budget.iterations_left() / max(1, self.tasks) / FULL_HEAT)
         self.haste = MOST_HASTE - (MOST_HASTE - 1) * self.warmth
         self.last_polish = min(self.last_polish, 1 - MOST_POLISH * (1 - self.warmth))
@@ -162,9 +162,8 @@ class DefaultSearch:
         while (progress := self.budget.progress()) < ends:
             members.sort(key=lambda member: member[0])
             # Towards the end, only the best plans are still worked on.
-            worked_on = math.ceil(
-                len(members) * ((ends - progress) / (ends - began))
-            )  # Exactly all at first.
+            left = (ends - progress) / (ends - began)  # Divided first, so that rounding adds no member.
+            worked_on = math.ceil(len(members) * left)
             base = self.rng.randrange(worked_on)
             donor = (base + self.rng.randrange(1, len(members))) % len(members)
             self.solution.load(members[base][1])

@@ -12,10 +12,7 @@ from vrpmtw.search.params import DefaultParams
 from vrpmtw.search.state import Search
 
 SERVED_SHARE = 0.3  # of iterations that should end on a complete plan
-RESPONSE, MOST_RESPONSE = (
-    25,
-    2_500,
-)  # iterations in which the floor follows that aim: for each task, and at most
+RESPONSE, MOST_RESPONSE = 25, 2_500  # iterations in which the floor follows that: for each task, and at most
 MEMORY, LEAST_MEMORY = 50, 5_000  # iterations in which a raised price falls back: for each task, and at least
 HIGHEST_FLOOR = 100  # legs
 LOST, LEAST_LOST = 50, 20_000  # iterations without a complete plan: for each task, and at least
