@@ -86,7 +86,7 @@ VRPMTW_AVX2 static inline uint64_t vrpmtw_screen_plane(
     return passed;
 }
 
-/* The two new legs at each of the four positions from `at` on, before scaling. Gathers are slower. */
+/* The two new legs at each of the four positions from `at` on, before scaling. */
 VRPMTW_PART __m256d vrpmtw_both(vrpmtw_nodes nodes, size_t stride, int at, const double *in, const double *out) {
     int l[5];
     for (int k = 0; k < 5; k++) l[k] = *VRPMTW_AT(int, nodes.location, at + k);

@@ -77,7 +77,8 @@ def reduce_fleet(search: Search, segment: Callable[[], int], leg: float, share: 
             settings.mean_removed, settings.longest_string = regime.mean_removed, regime.longest_string
         if settings.stops_when_served:
             settings.reach, settings.most_ejected = min(REACH, usual[2]), min(MOST_EJECTED, usual[3])
-        solution.relax_penalties(regime.penalty * leg, math.exp(-segment() / regime.memory))
+        iterations = segment()
+        solution.relax_penalties(regime.penalty * leg, math.exp(-iterations / regime.memory))
         missing = annealer.fewest_extra if settings.stops_when_served else solution.without_room
         if settings.stops_when_served:
             missing = math.ceil(missing / tasks_a_request)
